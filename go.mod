@@ -1,0 +1,3 @@
+module rules_cvx
+
+go 1.24.0
