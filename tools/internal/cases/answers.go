@@ -1,0 +1,86 @@
+package cases
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"rules_cvx/internal/program"
+)
+
+// Answer is what a solver gave at one step. Arrays are laid out as in C.
+type Answer struct {
+	Status        Status
+	Iterations    int
+	Objective     float64
+	Values, Duals map[string][]float64
+}
+
+// FormatAnswers writes answers as a JSON list, a step a line, with names in the
+// spec's order. Each number reads back exactly as a float of the given bits.
+func FormatAnswers(face *program.Interface, answers []Answer, bits int) []byte {
+	w := writer{out: []byte("["), bits: bits}
+	for i, answer := range answers {
+		if i > 0 {
+			w.print(",")
+		}
+		w.print("\n "+`{"status": %q, "iterations": %d, "objective": `, answer.Status, answer.Iterations)
+		w.number(answer.Objective)
+		w.results("values", face.Values, answer.Values)
+		w.results("duals", face.Duals, answer.Duals)
+		w.print("}")
+	}
+	w.print("\n]\n")
+	return w.out
+}
+
+type writer struct {
+	out  []byte
+	bits int
+}
+
+func (w *writer) print(format string, args ...any) { w.out = fmt.Appendf(w.out, format, args...) }
+
+func (w *writer) separate(i int) {
+	if i > 0 {
+		w.out = append(w.out, ", "...)
+	}
+}
+
+func (w *writer) results(key string, results []program.Result, entries map[string][]float64) {
+	w.print(", %q: {", key)
+	for i := range results {
+		w.separate(i)
+		w.print("%q: ", results[i].Name)
+		w.array(ResultLayout(&results[i]), entries[results[i].Name], 0, 0)
+	}
+	w.print("}")
+}
+
+func (w *writer) array(layout Layout, entries []float64, depth, position int) {
+	if depth == len(layout.Shape) {
+		w.number(entries[position])
+		return
+	}
+	w.print("[")
+	for i := range layout.Shape[depth] {
+		w.separate(i)
+		w.array(layout, entries, depth+1, position+i*layout.strides[depth])
+	}
+	w.print("]")
+}
+
+func (w *writer) number(value float64) { w.out = AppendNumber(w.out, value, w.bits) }
+
+// AppendNumber appends a number as JSON, with infinities and NaN as strings.
+func AppendNumber(out []byte, value float64, bits int) []byte {
+	switch {
+	case math.IsNaN(value):
+		return append(out, `"nan"`...)
+	case math.IsInf(value, 1):
+		return append(out, `"inf"`...)
+	case math.IsInf(value, -1):
+		return append(out, `"-inf"`...)
+	}
+	return strconv.AppendFloat(out, value, 'g', -1, bits)
+}
