@@ -1,0 +1,216 @@
+package presolve
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"rules_cvx/internal/formula"
+	"rules_cvx/internal/program"
+)
+
+// costTerm is r'Wr for one form, or for all the squares of one block.
+type costTerm struct {
+	rows    []program.Affine
+	places  []program.Place
+	weights []program.MatrixEntry
+
+	// lifted holds a new variable for each row, if expanding the term would fill P.
+	lifted []int
+}
+
+const (
+	// Rows this short are always expanded.
+	shortRow = 3
+	// Beyond this many products, expansion costs the generator too much.
+	mostProducts = 1 << 20
+)
+
+func (r *reduction) costTerms() []*costTerm {
+	var terms []*costTerm
+	byBlock, places := map[int32]*costTerm{}, r.places.residuals
+	for _, square := range r.p.Cost.Squares {
+		term := byBlock[square.Block]
+		if term == nil {
+			term = &costTerm{}
+			byBlock[square.Block], terms = term, append(terms, term)
+		}
+		k := int32(len(term.rows))
+		term.rows, term.places = append(term.rows, square.Expr), append(term.places, places[0])
+		term.weights = append(term.weights, program.MatrixEntry{Row: k, Col: k, Value: square.Weight})
+		places = places[1:]
+	}
+	for _, form := range r.p.Cost.Forms {
+		terms = append(terms, &costTerm{rows: form.Rows, places: places[:len(form.Rows)], weights: form.Weights})
+		places = places[len(form.Rows):]
+	}
+	for _, term := range terms {
+		if term.fillsP() {
+			term.lifted = make([]int, len(term.rows))
+		}
+	}
+	return terms
+}
+
+// fillsP reports whether the term has more entries in P than as rows of its own.
+func (t *costTerm) fillsP() bool {
+	longest, asRows, products := 0, len(t.weights), 0
+	for _, each := range t.rows {
+		longest, asRows = max(longest, len(each.Terms)), asRows+len(each.Terms)
+	}
+	if longest <= shortRow {
+		return false
+	}
+	for _, w := range t.weights {
+		products += len(t.rows[w.Row].Terms) * len(t.rows[w.Col].Terms) / 2
+	}
+	if products > mostProducts {
+		return true
+	}
+	filled := map[[2]int32]bool{}
+	for _, w := range t.weights {
+		for _, a := range t.rows[w.Row].Terms {
+			for _, b := range t.rows[w.Col].Terms {
+				filled[[2]int32{min(a.Var, b.Var), max(a.Var, b.Var)}] = true
+			}
+		}
+		if len(filled) > asRows {
+			return true
+		}
+	}
+	return false
+}
+
+// expandCost fills in the result's cost, and returns the equalities that define lifted rows.
+func (r *reduction) expandCost(terms []*costTerm) (definitions []program.Row) {
+	r.out.Linear = r.substitute(r.p.Cost.Linear)
+	sums := &expansion{g: r.g, entries: map[[2]int32]*weightedSum{}}
+	for _, t := range r.out.Linear.Terms {
+		sums.add(t.Var, linearColumn, formula.One, t.Coef)
+	}
+	for _, term := range terms {
+		rows := make([]program.Affine, len(term.rows))
+		for k, each := range term.rows {
+			rows[k] = r.substitute(each)
+			if term.lifted != nil {
+				own := program.Unknown(term.lifted[k])
+				link := program.Sum(r.g, rows[k], own.Times(r.g, r.g.Const(-1)))
+				definitions = append(definitions, program.Row{Terms: link.Terms, Bound: r.g.Neg(link.Const), Place: term.places[k]})
+				rows[k] = own
+			}
+		}
+		term.rows = rows
+		sums.addTerm(term)
+	}
+	r.out.P, r.out.Q = sums.finish(len(r.out.Variables))
+	r.keepResiduals(terms)
+	return definitions
+}
+
+// keepResiduals records the cost as written, in the order of places.
+func (r *reduction) keepResiduals(terms []*costTerm) {
+	type residual struct {
+		place         program.Place
+		expr, weights program.Affine
+		index         int
+	}
+	var all []residual
+	for _, term := range terms {
+		for k, weights := range term.weightRows(len(all)) {
+			all = append(all, residual{term.places[k], term.rows[k], weights, len(all)})
+		}
+	}
+	slices.SortStableFunc(all, func(a, b residual) int { return a.place.Compare(b.place) })
+	index := make([]int32, len(all))
+	for k, each := range all {
+		index[each.index] = int32(k)
+	}
+	for _, each := range all {
+		r.out.Residuals = append(r.out.Residuals, each.expr)
+		r.out.Weighted = append(r.out.Weighted, each.weights.Renumber(r.g, index))
+	}
+}
+
+// weightRows returns the rows of the whole symmetric W, with columns counted from first.
+func (t *costTerm) weightRows(first int) []program.Affine {
+	rows := make([]program.Affine, len(t.rows))
+	for _, w := range t.weights {
+		rows[w.Row].Terms = append(rows[w.Row].Terms, program.Term{Var: int32(first) + w.Col, Coef: w.Value})
+		if w.Row != w.Col {
+			rows[w.Col].Terms = append(rows[w.Col].Terms, program.Term{Var: int32(first) + w.Row, Coef: w.Value})
+		}
+	}
+	return rows
+}
+
+// expansion gathers the entries of P, and of q as one more column.
+type expansion struct {
+	g       *formula.Graph
+	entries map[[2]int32]*weightedSum
+}
+
+const linearColumn = -1
+
+// weightedSum is a sum in which neighbouring products with one weight are
+// added before they are weighted, so that a least-squares term is a dot product.
+type weightedSum struct {
+	done, pending []formula.ID
+	weight        formula.ID
+}
+
+func (s *weightedSum) flush(g *formula.Graph) {
+	if len(s.pending) > 0 {
+		s.done, s.pending = append(s.done, g.Mul(s.weight, g.Sum(s.pending...))), s.pending[:0]
+	}
+}
+
+func (e *expansion) add(row, col int32, weight, product formula.ID) {
+	if product == formula.Zero {
+		return
+	}
+	sum := e.entries[[2]int32{row, col}]
+	if sum == nil {
+		sum = &weightedSum{}
+		e.entries[[2]int32{row, col}] = sum
+	}
+	if sum.weight != weight {
+		sum.flush(e.g)
+	}
+	sum.weight, sum.pending = weight, append(sum.pending, product)
+}
+
+// addTerm adds 2R'WR to P and 2R'Wc to q, where the term's rows are Rx + c.
+func (e *expansion) addTerm(term *costTerm) {
+	for k, weights := range term.weightRows(0) {
+		weight, right := formula.One, program.Affine{}
+		if len(weights.Terms) == 1 {
+			weight, right = weights.Terms[0].Coef, term.rows[weights.Terms[0].Var]
+		} else {
+			right = weights.Substitute(e.g, func(v int32) program.Affine { return term.rows[v] })
+		}
+		weight = e.g.Scale(2, weight)
+		for _, a := range term.rows[k].Terms {
+			e.add(a.Var, linearColumn, weight, e.g.Mul(a.Coef, right.Const))
+			for _, b := range right.Terms {
+				if a.Var <= b.Var {
+					e.add(a.Var, b.Var, weight, e.g.Mul(a.Coef, b.Coef))
+				}
+			}
+		}
+	}
+}
+
+func (e *expansion) finish(variables int) (p []program.MatrixEntry, q []formula.ID) {
+	q = make([]formula.ID, variables)
+	byColumn := func(a, b [2]int32) int { return cmp.Or(cmp.Compare(a[1], b[1]), cmp.Compare(a[0], b[0])) }
+	for _, at := range slices.SortedFunc(maps.Keys(e.entries), byColumn) {
+		sum := e.entries[at]
+		sum.flush(e.g)
+		if value := e.g.Sum(sum.done...); at[1] == linearColumn {
+			q[at[0]] = value
+		} else if value != formula.Zero {
+			p = append(p, program.MatrixEntry{Row: at[0], Col: at[1], Value: value})
+		}
+	}
+	return p, q
+}
