@@ -1,0 +1,1 @@
+# Marks the root for tools that do not know MODULE.bazel.

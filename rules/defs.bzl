@@ -1,0 +1,15 @@
+"""The public rules of rules_cvx. See docs/rules.md."""
+
+load("//rules/platforms:targets.bzl", "TARGETS")
+load("//rules/private:board.bzl", _cvx_board = "cvx_board")
+load("//rules/private:image_test.bzl", _cvx_image_test = "cvx_image_test")
+load("//rules/private:solver.bzl", _cvx_solver = "cvx_solver")
+load("//rules/private:solver_test.bzl", _cvx_solver_test = "cvx_solver_test")
+
+cvx_solver = _cvx_solver
+cvx_solver_test = _cvx_solver_test
+cvx_image_test = _cvx_image_test
+cvx_board = _cvx_board
+
+# Every platform that has a toolchain and a board here.
+CVX_PLATFORMS = [Label("//rules/platforms:" + name) for name in TARGETS]

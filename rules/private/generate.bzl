@@ -1,0 +1,104 @@
+"""Runs the generator on a spec."""
+
+load("@rules_cc//cc/common:cc_info.bzl", "CcInfo")
+
+visibility("//rules/...")
+
+SolverInfo = provider(
+    doc = "What other rules need to know of a generated solver.",
+    fields = {
+        "description": "A File of JSON from `cvxc describe`.",
+        "flags": "The flags that say which problem the spec stands for, and in what precision.",
+        "header": "The generated header, a File.",
+        "label": "The cvx_solver's label.",
+        "spec": "The spec, a File.",
+    },
+)
+
+CVXC_ATTRS = {"_cvxc": attr.label(default = "//tools/cvxc", executable = True, cfg = "exec")}
+
+_LETTERS = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+def _check_attributes(attr):
+    name = attr.solver_name
+    if name[0] not in _LETTERS or not name.replace("_", "").isalnum():
+        fail("the name %r prefixes C symbols, so it must be a letter followed by letters, digits and underscores" % name)
+    for dim, size in attr.dims.items():
+        if not size.removeprefix("-").isdigit():
+            fail("dims[%r] must be an integer, not %r" % (dim, size))
+
+def _generate_impl(ctx):
+    _check_attributes(ctx.attr)
+    flags = ["--precision=" + ctx.attr.precision] + ["--dim=%s=%s" % dim for dim in sorted(ctx.attr.dims.items())]
+    arguments = [ctx.file.src.path, "--name=" + ctx.attr.solver_name, "--backend=" + ctx.attr.backend] + flags
+    arguments += ["--samples=" + file.path for file in ctx.files.samples]
+    inputs = ctx.files.src + ctx.files.samples
+    label = ctx.label.same_package_label(ctx.attr.solver_name)
+
+    ctx.actions.run(
+        executable = ctx.executable._cvxc,
+        arguments = ["generate", "--out=" + ctx.outputs.header.dirname] + arguments,
+        inputs = inputs,
+        outputs = [ctx.outputs.header, ctx.outputs.source],
+        mnemonic = "CvxGenerate",
+        progress_message = "Generating a solver from %{input}",
+    )
+    ctx.actions.run(
+        executable = ctx.executable._cvxc,
+        arguments = ["report", "--out=" + ctx.outputs.report.path] + arguments,
+        inputs = inputs,
+        outputs = [ctx.outputs.report],
+        mnemonic = "CvxReport",
+        progress_message = "Writing the report %{output}",
+    )
+    description = ctx.actions.declare_file(ctx.label.name + ".json")
+    ctx.actions.run_shell(
+        command = 'output=$1; shift; "$@" >"$output"',
+        arguments = [description.path, ctx.executable._cvxc.path, "describe"] + arguments,
+        tools = [ctx.executable._cvxc],
+        inputs = inputs,
+        outputs = [description],
+        mnemonic = "CvxDescribe",
+        progress_message = "Describing the solver of %{input}",
+    )
+    return [
+        DefaultInfo(files = depset([ctx.outputs.header, ctx.outputs.source])),
+        SolverInfo(description = description, flags = flags, header = ctx.outputs.header, label = label, spec = ctx.file.src),
+        CcInfo(),  # lets the cc_library depend on this target, which is how solver_aspect finds it
+    ]
+
+generate = rule(
+    implementation = _generate_impl,
+    attrs = CVXC_ATTRS | {
+        "backend": attr.string(default = "auto"),
+        "dims": attr.string_dict(),
+        "header": attr.output(mandatory = True),
+        "precision": attr.string(default = "double", values = ["double", "float"]),
+        "report": attr.output(mandatory = True),
+        "samples": attr.label(allow_single_file = [".json"]),
+        "solver_name": attr.string(mandatory = True),
+        "source": attr.output(mandatory = True),
+        "src": attr.label(mandatory = True, allow_single_file = [".cvx"]),
+    },
+    provides = [SolverInfo],
+)
+
+def _solver_aspect_impl(target, ctx):
+    if SolverInfo in target:
+        return []
+    return [dep[SolverInfo] for dep in getattr(ctx.rule.attr, "deps", []) if SolverInfo in dep]
+
+solver_aspect = aspect(
+    implementation = _solver_aspect_impl,
+    doc = "Adds SolverInfo to the cc_library of a cvx_solver.",
+)
+
+def solver_info(target):
+    """Returns the SolverInfo of a target that solver_aspect has visited.
+
+    Args:
+      target: what the user gave as a solver.
+    """
+    if SolverInfo not in target:
+        fail("solver must be a cvx_solver, and %s is not" % target.label)
+    return target[SolverInfo]

@@ -1,0 +1,86 @@
+"""The cvx_solver macro."""
+
+load("@rules_cc//cc:cc_library.bzl", "cc_library")
+load(":common.bzl", "helper_attributes")
+load(":generate.bzl", "generate")
+load(":size.bzl", "solver_size")
+
+visibility("//rules/...")
+
+def _default_copts():
+    # Bazel's default mode does not optimize, and nobody steps through generated code there.
+    return select({
+        Label(":fastbuild"): ["-O2"],
+        "//conditions:default": [],
+    }) + select({
+        Label("@rules_cc//cc/compiler:msvc-cl"): [],
+        "//conditions:default": ["-fno-math-errno"],
+    })
+
+def _as_strings(dims):
+    return {dim: str(size) for dim, size in dims.items()} if type(dims) == "dict" else dims
+
+def cvx_solver(
+        name,
+        src,
+        dims = {},
+        precision = "double",
+        backend = "auto",
+        samples = None,
+        max_ram = None,
+        max_flash = None,
+        **kwargs):
+    """Generates a C solver from a spec, as a `cc_library` with the header `PACKAGE/NAME.h`.
+
+    The files `NAME.h`, `NAME.c` and `NAME.html`, a report on the solver, are targets too.
+
+    Args:
+      name: The library's name, and the prefix of its C symbols.
+      src: The spec, a `.cvx` file.
+      dims: Sizes that override the spec's, such as `{"H": 18}`. Inside a `select`, write them as strings.
+      precision: `"double"` or `"float"`.
+      backend: The method, as for `cvxc generate --backend`.
+      samples: A cases file that shows typical use. It may affect speed, never which inputs are solved.
+      max_ram: The most bytes that the solver's struct may take. Over that, the build fails.
+      max_flash: The most bytes that the solver's code and constants may take, as compiled for the target platform.
+      **kwargs: Attributes of `cc_library`, such as `visibility`, `tags` and `copts`.
+    """
+    helper = helper_attributes(kwargs)
+    generate(
+        name = name + ".generate",
+        solver_name = name,
+        src = src,
+        dims = _as_strings(dims),
+        precision = precision,
+        backend = backend,
+        samples = samples,
+        header = name + ".h",
+        source = name + ".c",
+        report = name + ".html",
+        **(helper | {"visibility": kwargs.get("visibility")})
+    )
+
+    library = {"linkstatic": True} | kwargs | {
+        "copts": _default_copts() + (kwargs.get("copts") or []),
+        "deps": [name + ".generate"] + (kwargs.get("deps") or []),
+        "hdrs": [name + ".h"],
+        "srcs": [name + ".c"],
+    }
+
+    # The library depends on its budget, which reads the object file, so that is compiled apart.
+    code = None
+    if max_flash != None:
+        code = name + ".code"
+        cc_library(name = code, **(library | helper))
+        library |= {"deps": [name + ".generate", code], "srcs": []}
+    if max_flash != None or max_ram != None:
+        solver_size(
+            name = name + ".budget",
+            solver = name + ".generate",
+            library = code,
+            max_flash = max_flash,
+            max_ram = max_ram,
+            **helper
+        )
+        library |= {"deps": library["deps"] + [name + ".budget"]}
+    cc_library(name = name, **library)
