@@ -113,10 +113,10 @@ func along(axis int) axes { return axes{of: []int{axis}} }
 func (c *call) axes(a *array) axes {
 	chosen := allAxes(a)
 	chosen.keep = c.flag("keepdims", false)
-	if !c.has("axis") || len(a.Shape) == 0 && c.array("axis").Numeric {
+	if !c.has("axis") || c.name == "sum" && len(a.Shape) == 0 && c.integer("axis", 0) == 0 {
 		return chosen
 	}
-	if (c.name == "max" || c.name == "min") && !c.array("axis").Numeric {
+	if (c.name == "max" || c.name == "min") && (len(a.Shape) == 0 || !c.array("axis").Numeric) {
 		expr.Fail("%s takes one array and an axis; to compare arrays entry by entry, write %simum", c.name, c.name)
 	}
 	chosen.of = c.Integers(c.array("axis"), "an axis")

@@ -34,7 +34,10 @@ func (c *call) quadForm(x, p *array) *array {
 		return product
 	}
 	definite, slope := c.definiteness(p), x.Sign.Times(p.Sign)
-	if definite.Is(expr.Nonneg) {
+	switch {
+	case definite.Is(expr.Nonneg | expr.Nonpos):
+		return c.Multiply(c.Number(0), c.sum(x, allAxes(x)))
+	case definite.Is(expr.Nonneg):
 		return c.form(x, p, definite, c.compose(expr.Convex, slope, expr.Nonneg, x))
 	}
 	expr.Compose(c.name, expr.Concave, slope, x)

@@ -85,7 +85,7 @@ func (c *call) pnorm(x *array, p float64, over axes) *array {
 			return c.Apply(batch, euclidean, entries...)
 		})
 	case p < 1:
-		return c.reduce(x, over, c.compose(expr.Concave, increasing, inverseSign(x), x), c.applying(generalNorm(c.rational(p))))
+		return c.reduce(x, over, c.compose(expr.Concave, increasing, expr.Nonneg, x), c.applying(generalNorm(c.rational(p))))
 	}
 	e, t := c.rational(p), c.magnitude(x)
 	if !e.isDyadic() {
@@ -123,6 +123,8 @@ func generalNorm(e exponent) *expr.Function {
 			for i, arg := range args {
 				if e.p > 1 {
 					arg = g.Apply(formula.Abs, arg)
+				} else {
+					arg = b.IfNonneg(arg)
 				}
 				args[i] = raised(g, arg, g.Const(e.p))
 			}

@@ -47,7 +47,7 @@ func descending(b *expr.Builder, items []formula.ID) []formula.ID {
 	for p := top; p > 0; p /= 2 {
 		for q, r, d := top, 0, p; d > 0; q, r, d = q/2, p, q-p {
 			for i := range n - d {
-				if b.Spend(1); i&p == r {
+				if b.Spend(expr.RowCost); i&p == r {
 					items[i], items[i+d] = g.Apply(formula.Max, items[i], items[i+d]), g.Apply(formula.Min, items[i], items[i+d])
 				}
 			}

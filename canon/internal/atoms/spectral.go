@@ -49,7 +49,10 @@ func (c *call) largestSingularValue(x *array) *array {
 	for i := range traces {
 		traces[i] = c.trace(gram).At(0).Const
 		inverse := g.Div(formula.One, g.Apply(formula.Max, traces[i], g.Const(tiny)))
-		unit := c.Map(gram, expr.Data, func(s scalar) scalar { return c.Times(inverse, s) })
+		unit := c.Map(gram, expr.Data, func(s scalar) scalar {
+			// Finite keeps constant factors inside, where squaring cannot make them overflow.
+			return scalar{Const: g.Apply(formula.Finite, g.Mul(inverse, s.Const))}
+		})
 		gram = c.MatMul(unit, unit)
 	}
 	norm := formula.One

@@ -52,7 +52,7 @@ func (c *checker) pass(run *syntax.Run) Pass {
 		}
 	}
 	if pass.Shape = pass.Relations[0].Shape; len(sides) == 3 && c.current.Name.Text != "" {
-		pass.Shape = c.b.BroadcastShape(sides...)
+		pass.Shape = c.b.OperatorShape(sides...)
 		c.b.Reserve(pass.Shape)
 	}
 	return pass
@@ -60,7 +60,7 @@ func (c *checker) pass(run *syntax.Run) Pass {
 
 // relation checks left == right, or else left <= right.
 func (c *checker) relation(left *expr.Array, operator string, right *expr.Array) Relation {
-	shape := c.b.BroadcastShape(left, right)
+	shape := c.b.OperatorShape(left, right)
 	for _, side := range []*expr.Array{left, right} {
 		if operator == "==" && !side.Curvature.Is(expr.Affine) {
 			expr.Fail("not DCP: both sides of == must be affine, but %s is %s; an inequality may do instead", side, side.Curvature)

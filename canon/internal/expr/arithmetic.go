@@ -25,6 +25,22 @@ func (b *Builder) BroadcastShape(arrays ...*Array) Shape {
 	return shape
 }
 
+// OperatorShape is the shape that an arithmetic operator or a relation gives. Where
+// there are variables, CVXPY lets an operand with one entry add no axes.
+func (b *Builder) OperatorShape(operands ...*Array) Shape {
+	shape := b.BroadcastShape(operands...)
+	axes, variables := 0, false
+	for _, a := range operands {
+		if variables = variables || !a.IsData(); a.Size() != 1 {
+			axes = max(axes, len(a.Shape))
+		}
+	}
+	if variables && axes > 0 {
+		return shape[len(shape)-axes:]
+	}
+	return shape
+}
+
 func broadcast(x, y Shape) (Shape, bool) {
 	if len(x) < len(y) {
 		x, y = y, x
@@ -73,7 +89,7 @@ func (b *Builder) Spread(a *Array, shape Shape) func(position int) Scalar {
 
 // Add returns the elementwise sum of any number of arrays.
 func (b *Builder) Add(terms ...*Array) *Array {
-	shape, traits := b.BroadcastShape(terms...), Combined("sum", terms)
+	shape, traits := b.OperatorShape(terms...), Combined("sum", terms)
 	var sum *Array
 	if slices.ContainsFunc(terms, func(a *Array) bool { return !a.isSparse() || a.Size() != shape.Size() }) {
 		entries, parts := make([]func(int) Scalar, len(terms)), make([]Scalar, len(terms))
@@ -113,16 +129,12 @@ func (b *Builder) Negate(a *Array) *Array {
 
 // Subtract returns x - y.
 func (b *Builder) Subtract(x, y *Array) *Array {
-	negated := b.Negate(y)
-	if y.Source != "" && !y.Curvature.Is(Affine) {
-		negated.Source = "-" + y.Source
-	}
-	return b.Add(x, negated)
+	return b.Add(x, b.Negate(y))
 }
 
 // Multiply returns the elementwise product.
 func (b *Builder) Multiply(x, y *Array) *Array {
-	shape := b.BroadcastShape(x, y)
+	shape := b.OperatorShape(x, y)
 	traits, left, right := b.Bilinear(x, y)
 	product := b.pairwise(shape, traits, left, right, b.Product)
 	if needsDefinite(product) {
@@ -151,7 +163,7 @@ func (b *Builder) Divide(x, y *Array) *Array {
 	if !y.IsData() {
 		Fail("not DCP: the divisor %s depends on a variable; write inv_pos(y) for 1 / y, or quad_over_lin(x, y) for x ** 2 / y", y)
 	}
-	g, shape := b.Graph, b.BroadcastShape(x, y)
+	g, shape := b.Graph, b.OperatorShape(x, y)
 	if x.IsData() && y.Numeric { // a true quotient, since 49 * (1 / 49) is not 1
 		left, right := b.Spread(x, shape), b.Spread(y, shape)
 		traits := Traits{Constant, x.Sign.Times(y.Sign)}

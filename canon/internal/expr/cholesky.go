@@ -163,7 +163,7 @@ func (s *Symmetric) rootOfFormulas() [][]program.Term {
 		}
 		for _, u := range p.updates[j] {
 			earlier := p.columns[u.column]
-			s.b.Spend(termCost * len(earlier.rows))
+			s.b.Spend(scatterCost * (len(earlier.rows) - int(u.entry)))
 			for at := int(u.entry) + 1; at < len(earlier.rows); at++ {
 				row := earlier.rows[at]
 				parts[row] = append(parts[row], g.Neg(g.Mul(earlier.values[at], earlier.values[u.entry])))

@@ -82,12 +82,21 @@ func (p *pick) at(i int) int {
 // Index returns a[subscripts], by NumPy's rules.
 func (b *Builder) Index(a *Array, subscripts []Subscript) *Array {
 	picks := b.picks(a, subscripts)
+	part := b.gather(a, picks, slices.Contains(subscripts, Subscript(NewAxis{})))
+	if a.Definite != AnySign && part.IsSquare() && len(picks) == 2 && picks[0].offsets == nil && picks[1].offsets == nil &&
+		picks[0].Range == picks[1].scaledDown(a.Shape[0]).Range {
+		part.Definite = a.Definite // a principal submatrix
+	}
+	return part
+}
+
+func (b *Builder) gather(a *Array, picks []pick, addsAxes bool) *Array {
 	var shape Shape
 	for _, p := range picks {
 		shape = append(shape, p.shape...)
 	}
 	b.checkShape(shape)
-	if a.isSparse() && len(a.Shape) == 2 && len(picks) == 2 && !slices.Contains(subscripts, Subscript(NewAxis{})) && shape.Size() > 64 {
+	if a.isSparse() && len(a.Shape) == 2 && len(picks) == 2 && !addsAxes && shape.Size() > 64 {
 		return b.Reshape(b.submatrix(a, picks[0], picks[1].scaledDown(a.Shape[0])), shape)
 	}
 	return b.Fill(shape, a.Traits(), func(position int) Scalar {

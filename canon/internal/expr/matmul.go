@@ -26,6 +26,9 @@ func (b *Builder) MatMul(x, y *Array) *Array {
 	}
 	product := b.Scatter(shape, traits, func(put func(int, Scalar)) {
 		column := newAccumulator(b, rows, x.Numeric && y.Numeric)
+		if x.Numeric && y.Numeric && !x.isSparse() && columns > 1 {
+			column.dense = b.Numbers(x, "a factor")
+		}
 		for j := range columns {
 			b.Spend(termCost)
 			column.addProduct(left, right, inner, j)
@@ -68,6 +71,7 @@ func (b *Builder) congruence(x, y *Array) Sign {
 type accumulator struct {
 	b       *Builder
 	numbers []float64
+	dense   []float64 // the left factor, if it is dense numbers that are used often
 	parts   [][]Scalar
 	seen    []bool
 	touched []int
@@ -93,7 +97,11 @@ func (c *accumulator) addProduct(x, y *Array, inner, j int) {
 	}
 	for at, factor := range y.between(j*inner, (j+1)*inner) {
 		first := (at - j*inner) * rows
-		if c.b.Spend(termCost); !x.isSparse() {
+		if c.b.Spend(termCost); c.dense != nil {
+			c.addMultiple(c.dense[first:first+rows], c.b.Value(factor))
+			continue
+		}
+		if !x.isSparse() {
 			c.b.Spend(rows)
 		}
 		for position, entry := range x.between(first, first+rows) {
@@ -102,13 +110,27 @@ func (c *accumulator) addProduct(x, y *Array, inner, j int) {
 	}
 }
 
-func (c *accumulator) add(row int, x, y Scalar) {
+func (c *accumulator) touch(row int) {
 	if !c.seen[row] {
 		c.seen[row], c.touched = true, append(c.touched, row)
 	}
+}
+
+func (c *accumulator) addMultiple(column []float64, factor float64) {
+	c.b.Spend(len(column) / 2)
+	for row, entry := range column {
+		if entry != 0 {
+			c.touch(row)
+			c.numbers[row] += float64(entry * factor)
+		}
+	}
+}
+
+func (c *accumulator) add(row int, x, y Scalar) {
+	c.touch(row)
 	if c.numbers == nil {
 		c.parts[row] = append(c.parts[row], c.b.Product(x, y))
-	} else if c.b.Spend(2); !IsZero(y) {
+	} else if c.b.Spend(4); !IsZero(y) {
 		c.numbers[row] += float64(c.b.Value(x) * c.b.Value(y)) // the conversion forbids fusing, which differs by machine
 	}
 }

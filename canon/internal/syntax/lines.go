@@ -9,49 +9,72 @@ import (
 // is open, and over lines indented deeper than its first.
 func splitStatements(source string) []Span {
 	var (
-		spans        []Span
-		offset, open int
-		indent       string
-		heading      bool // the statement so far is `subject to`
-		related      bool // the statement so far has a relation
+		spans   []Span
+		offset  int
+		current *unfinished
 	)
 	for line := range strings.Lines(source) {
 		code, _, _ := strings.Cut(line, "#")
 		code = strings.TrimRightFunc(code, isSpace)
 		body := strings.TrimLeftFunc(code, isSpace)
-		lead, end := code[:len(code)-len(body)], offset+len(code)
-		offset += len(line)
-		if body == "" {
+		indent, end := plainIndent(code[:len(code)-len(body)]), offset+len(code)
+		if offset += len(line); body == "" {
 			continue
 		}
-		if len(spans) > 0 && !heading && (open > 0 || continues(indent, lead, related, body)) {
+		if current != nil && current.takes(indent, body) {
 			spans[len(spans)-1].End = int32(end)
 		} else {
 			spans = append(spans, Span{int32(end - len(body)), int32(end)})
-			indent, open, related, heading = lead, 0, false, isHeading(body)
+			current = &unfinished{indent: indent, heading: isHeading(body)}
 		}
-		related = related || strings.ContainsAny(body, relationMarks)
-		open += strings.Count(body, "(") + strings.Count(body, "[") - strings.Count(body, ")") - strings.Count(body, "]")
+		if current.add(body); len(spans) > MaxStatements {
+			break
+		}
 	}
 	return spans
 }
 
+// unfinished is what decides whether a statement takes in the next line.
+type unfinished struct {
+	indent   string
+	open     int  // brackets
+	heading  bool // it is `subject to`
+	related  bool // it has a relation
+	dangling bool // it ends with an operator
+}
+
 const relationMarks = "=≤≥⩽⩾"
 
-// continues tells whether a line is indented deeper than its statement's first.
-// Tabs against spaces have no order, so there a second relation starts a new statement.
-func continues(indent, lead string, related bool, body string) bool {
-	plain := func(r rune) rune {
+func (u *unfinished) add(body string) {
+	u.open += strings.Count(body, "(") + strings.Count(body, "[") - strings.Count(body, ")") - strings.Count(body, "]")
+	u.related = u.related || strings.ContainsAny(body, relationMarks)
+	u.dangling = strings.TrimRight(body, "+-−*/@:"+relationMarks) != body
+}
+
+func (u *unfinished) takes(indent, body string) bool {
+	switch {
+	case u.heading:
+		return false
+	case u.open > 0:
+		return true
+	case strings.HasPrefix(indent, u.indent) || strings.HasPrefix(u.indent, indent):
+		return len(indent) > len(u.indent)
+	}
+	// Tabs against spaces have no order, so the line goes on only if it cannot stand alone.
+	if strings.TrimLeft(body, "+-−") != body {
+		return u.dangling || !u.related || !strings.ContainsAny(body, relationMarks)
+	}
+	return u.dangling || strings.HasPrefix(body, "for ") || strings.TrimLeft(body, "*/@<>"+relationMarks) != body
+}
+
+// plainIndent makes every kind of space but the tab a plain one.
+func plainIndent(indent string) string {
+	return strings.Map(func(r rune) rune {
 		if r == '\t' {
 			return r
 		}
 		return ' '
-	}
-	indent, lead = strings.Map(plain, indent), strings.Map(plain, lead)
-	if strings.HasPrefix(lead, indent) || strings.HasPrefix(indent, lead) {
-		return len(lead) > len(indent)
-	}
-	return !related || body[0] == '<' || body[0] == '>' || strings.IndexAny(body, relationMarks) <= 0
+	}, indent)
 }
 
 func isHeading(body string) bool {

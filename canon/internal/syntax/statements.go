@@ -11,8 +11,8 @@ import (
 const (
 	MaxNesting    = 1000
 	MaxNameLength = 200
-	MaxTokens     = 3_000_000
-	MaxStatements = 200_000
+	MaxTokens     = 2_000_000
+	MaxStatements = 100_000
 	MaxErrors     = 10 // reported at once
 )
 
@@ -67,7 +67,11 @@ func (p *parser) parse(source string, span Span) (s Statement, failed *fault) {
 
 func (p *parser) statement() Statement {
 	first, second := p.next, p.peek()
-	isOperand := second.kind == symbol && !slices.Contains([]string{"(", "[", "-", "+", "="}, second.text)
+	starts := []string{"(", "="} // what may follow a keyword; anything else makes it a variable's name
+	if first.text == "minimize" || first.text == "maximize" {
+		starts = append(starts, "[", "-", "+")
+	}
+	isOperand := second.kind == symbol && !slices.Contains(starts, second.text)
 	if first.kind != name || isOperand || !slices.Contains(Keywords, first.text) {
 		return p.constraint()
 	}
