@@ -1,0 +1,119 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// command is one of cvxc's verbs.
+type command struct {
+	name     string
+	files    string // its arguments, as the usage line names them
+	required []*option
+	optional []*option
+	summary  string
+	details  string
+	forRules bool
+	run      func(*call) error
+}
+
+var (
+	solverOptions = []*option{dimOption, backendOption, precisionOption, samplesOption}
+	scriptOptions = []*option{dimOption, precisionOption, toleranceOption, perturbationsOption, seedOption}
+	namedOptions  = slices.Concat([]*option{nameOption}, solverOptions)
+)
+
+var commands = []command{{
+	name: "check", files: "SPEC", optional: []*option{dimOption}, run: check,
+	summary: "check that a spec is well formed and convex",
+	details: "Prints nothing if all is well. Otherwise it prints FILE:LINE:COL: message, and exits with status 1.",
+}, {
+	name: "generate", files: "SPEC", run: generate,
+	required: []*option{outDirOption}, optional: slices.Concat(namedOptions, []*option{cmakeOption}),
+	summary: "write a solver in C",
+	details: "Writes DIR/NAME.h and DIR/NAME.c, which need no library. The same inputs give the same bytes.",
+}, {
+	name: "solve", files: "SPEC CASES", run: solve, optional: slices.Concat(solverOptions, []*option{toleranceOption}),
+	summary: "compile a solver, run it on a cases file and print the answers",
+	details: `Compiles with $CC, or else cc. Prints a JSON list with each step's status, iterations,
+objective, values and duals, and exits with status 0 whatever the statuses.
+
+CASES is a JSON list of steps, run in order. A parameter keeps its value until it is set again:
+
+  [{"set": {"A": [[1, 0.1], [0, 1]], "start": [1, 0], "limit": "inf"}},
+   {"set": {"start": [9, 0]}}]`,
+}, {
+	name: "explain", files: "SPEC", optional: namedOptions, run: explain,
+	summary: "say which method the solver uses, why, and what it costs",
+}, {
+	name: "report", files: "SPEC", required: []*option{outFileOption}, optional: namedOptions, run: writeReport,
+	summary: "write a solver's manual as one HTML page",
+	details: "The page has the problem, each C call, an example, the method, the memory and the sparsity.",
+}, {
+	name: "describe", files: "SPEC", optional: namedOptions, run: printDescription,
+	summary: "print a solver's interface, method and memory as JSON",
+}, {
+	name: "replay", files: "SPEC CASES", forRules: true, run: writeReplay,
+	required: []*option{outFileOption}, optional: slices.Concat([]*option{nameOption, headerOption}, scriptOptions),
+	summary: "write a C program that runs a cases file on any board",
+	details: `The program needs no C library. Link it with the solver and with these four functions:
+
+  void cvx_board_print(const char *text);
+  void cvx_board_begin(void);             called before each solve
+  unsigned long cvx_board_end(void);      instructions since then, or 0
+  unsigned long cvx_board_stack(void);    the stack's high-water mark in bytes, or 0`,
+}, {
+	name: "judge", files: "SPEC CASES TRANSCRIPT", forRules: true, run: judgeTranscript,
+	optional: slices.Concat(scriptOptions, []*option{compilerOption}),
+	summary:  "check what a replay program printed",
+	details: `Give it the flags that replay was given. TRANSCRIPT may be - for standard input. Exits with
+status 0 only if the transcript is complete and every step agrees with the cases file or, where
+that has no answer, with the reference solver.`,
+}}
+
+func overview() string {
+	var main, forRules strings.Builder
+	for _, c := range commands {
+		list := &main
+		if c.forRules {
+			list = &forRules
+		}
+		fmt.Fprintf(list, "  %-10s%s\n", c.name, c.summary)
+	}
+	return fmt.Sprintf(`cvxc turns a convex problem, written as a .cvx spec, into a C solver.
+
+usage: cvxc COMMAND FILE... [FLAGS]
+
+Commands:
+%s
+Used by the rules:
+%s
+For example:
+  cvxc generate mpc.cvx --name mpc --out build --dim H=18 --precision float
+
+Flags may come before or after the files. Run `+"`cvxc COMMAND --help`"+` for a command's flags.
+`, &main, &forRules)
+}
+
+func (c *command) usage() string {
+	words := []string{"cvxc", c.name, c.files}
+	for _, o := range c.required {
+		words = append(words, o.spelling())
+	}
+	return strings.Join(words, " ") + " [FLAGS]"
+}
+
+func (c *command) help() string {
+	const column = 24
+	var text strings.Builder
+	fmt.Fprintf(&text, "usage: %s\n\n%s%s.\n\n", c.usage(), strings.ToUpper(c.summary[:1]), c.summary[1:])
+	if c.details != "" {
+		text.WriteString(c.details + "\n\n")
+	}
+	text.WriteString("Flags:\n")
+	for _, o := range slices.Concat(c.required, c.optional) {
+		fmt.Fprintf(&text, "%-*s%s\n", column, "  "+o.spelling(), strings.ReplaceAll(o.help, "\n", "\n"+strings.Repeat(" ", column)))
+	}
+	return text.String()
+}

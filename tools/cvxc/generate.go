@@ -1,0 +1,169 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"rules_cvx/canon"
+	"rules_cvx/emit"
+	"rules_cvx/tools/internal/cases"
+	"rules_cvx/tools/internal/cc"
+	"rules_cvx/tools/internal/describe"
+	"rules_cvx/tools/internal/example"
+	"rules_cvx/tools/internal/report"
+)
+
+// The commands that read a spec alone.
+
+func check(c *call) error {
+	_, err := c.loadSpec()
+	return err
+}
+
+func generate(c *call) error {
+	model, solver, err := c.loadSolver()
+	if err != nil {
+		return err
+	}
+	name := c.solverName()
+	files := []outputFile{
+		{filepath.Join(c.output, name+".h"), solver.Header},
+		{filepath.Join(c.output, name+".c"), solver.Source},
+	}
+	if c.cmake {
+		project, err := c.cmakeProject(model)
+		if err != nil {
+			return err
+		}
+		files = append(files, project...)
+	}
+	return c.write(files...)
+}
+
+// cmakeProject returns the project's files that do not exist yet: the user is meant to edit them.
+func (c *call) cmakeProject(model *canon.Model) (files []outputFile, err error) {
+	name := c.solverName()
+	if strings.EqualFold(name, "main") {
+		return nil, errors.New("cvxc generate: --cmake writes main.c, so the solver needs another --name")
+	}
+	program, err := c.exampleProgram(model)
+	if err != nil {
+		return nil, err
+	}
+	for _, file := range []outputFile{{"CMakeLists.txt", example.CMakeLists(name)}, {"main.c", program}} {
+		if file.path = filepath.Join(c.output, file.path); !exists(file.path) {
+			files = append(files, file)
+		} else {
+			_, _ = fmt.Fprintf(c.err, "%s exists and is left as it is; remove it to get a new one\n", file.path)
+		}
+	}
+	return files, nil
+}
+
+func explain(c *call) error {
+	_, solver, err := c.loadSolver()
+	if err != nil {
+		return err
+	}
+	return c.print(strings.TrimRight(solver.Explanation.String(), "\n") + "\n")
+}
+
+func printDescription(c *call) error {
+	model, solver, err := c.loadSolver()
+	if err != nil {
+		return err
+	}
+	text, err := describe.New(c.solverName(), c.bits(), &model.Program.Interface, &solver.Explanation).JSON()
+	if err != nil {
+		return err
+	}
+	return c.print(string(text))
+}
+
+func writeReport(c *call) error {
+	model, solver, err := c.loadSolver()
+	if err != nil {
+		return err
+	}
+	program, err := c.exampleProgram(model)
+	if err != nil {
+		return err
+	}
+	page, err := report.Page{
+		Solver:  describe.New(c.solverName(), c.bits(), &model.Program.Interface, &solver.Explanation),
+		File:    filepath.Base(c.files[0]),
+		Spec:    model.Program.Text,
+		Example: string(program),
+	}.HTML()
+	if err != nil {
+		return err
+	}
+	return c.write(outputFile{c.output, page})
+}
+
+func (c *call) loadSpec() (*canon.Model, error) {
+	source, err := readInput(c.files[0])
+	if err != nil {
+		return nil, err
+	}
+	return canon.Load(c.files[0], source, c.dims)
+}
+
+func loadCases(path string, model *canon.Model) ([]cases.Step, error) {
+	raw, err := readInput(path)
+	if err != nil {
+		return nil, err
+	}
+	return cases.Parse(path, raw, &model.Program.Interface)
+}
+
+func (c *call) loadSamples(model *canon.Model) ([]cases.Step, error) {
+	if c.samples == "" {
+		return nil, nil
+	}
+	return loadCases(c.samples, model)
+}
+
+func (c *call) loadSolver() (*canon.Model, *emit.Solver, error) {
+	model, err := c.loadSpec()
+	if err != nil {
+		return nil, nil, err
+	}
+	solver, err := c.emit(model, c.solverName())
+	return model, solver, err
+}
+
+func (c *call) emit(model *canon.Model, name string) (*emit.Solver, error) {
+	steps, err := c.loadSamples(model)
+	if err != nil {
+		return nil, err
+	}
+	options := emit.Options{Name: name, Backend: c.backend, Precision: c.precision}
+	if len(steps) > 0 {
+		options.Samples = cases.Samples(&model.Program.Interface, steps)
+	}
+	solver, err := emit.Generate(model.Program, options)
+	if err != nil {
+		return nil, model.Errorf("%v", err)
+	}
+	return solver, nil
+}
+
+func (c *call) exampleProgram(model *canon.Model) ([]byte, error) {
+	steps, err := c.loadSamples(model)
+	if err != nil {
+		return nil, err
+	}
+	return example.Main(c.solverName(), c.bits(), &model.Program.Interface, steps)
+}
+
+// solverName is --name, or else the spec's own name, made fit for C.
+func (c *call) solverName() string {
+	if c.name != "" {
+		return c.name
+	}
+	file := filepath.Base(c.files[0])
+	return cc.NameFrom(strings.TrimSuffix(file, filepath.Ext(file)))
+}
