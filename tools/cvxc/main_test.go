@@ -213,7 +213,7 @@ func TestSolvePrintsEachStepWhateverItsStatus(t *testing.T) {
 	if answers := w.solve(w.spec, w.write("none.json", "[]")); len(answers) != 0 {
 		t.Errorf("no steps gave %v", answers)
 	}
-	w.refuse("box.json:2:26: step 1: parameter target: expected a list of 1 number", "solve", w.spec, w.cases, "--dim", "N=1")
+	w.refuse("box.json:2:25: step 1: parameter target: expected a list of 1 number", "solve", w.spec, w.cases, "--dim", "N=1")
 }
 
 func TestToleranceReachesTheSolver(t *testing.T) {

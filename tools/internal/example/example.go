@@ -35,12 +35,9 @@ type setting struct {
 }
 
 // Main returns a C program that solves once and prints the answer. A parameter takes
-// its first value in the samples, or else its default, or else a placeholder.
+// the first value that it has in the samples, or else its default, or else a placeholder.
 func Main(name string, bits int, face *program.Interface, samples []cases.Step) ([]byte, error) {
-	first := make(cases.State, len(face.Parameters))
-	for _, step := range slices.Backward(samples) {
-		first = first.After(step)
-	}
+	first := firstValues(face, samples)
 	numbers := cc.Numbers{Bits: bits, Infinity: "(" + name + "_real)INFINITY", NaN: "(" + name + "_real)NAN"}
 	var settings []setting
 	needsMath := false
@@ -70,6 +67,19 @@ func Main(name string, bits int, face *program.Interface, samples []cases.Step) 
 		"Values": slices.DeleteFunc(slices.Clone(face.Values), func(r program.Result) bool { return r.Shape.Size() == 0 }),
 	})
 	return out.Bytes(), err
+}
+
+// firstValues is nil for a parameter that is never set, or that has its default at the first step.
+func firstValues(face *program.Interface, samples []cases.Step) cases.State {
+	first := make(cases.State, len(face.Parameters))
+	for k, step := range samples {
+		for _, assignment := range step.Set {
+			if i := assignment.Parameter; first[i] == nil && (k == 0 || face.Parameters[i].Default == nil) {
+				first[i] = assignment.Entries
+			}
+		}
+	}
+	return first
 }
 
 // placeholder returns entries that keep a parameter's words: ones, which are safe

@@ -62,7 +62,7 @@ static void solve(void) {
   objective = solver.info.objective;
   say("step ");
   say(STATUSNAME(status));
-  hex((unsigned long)solver.info.iterations);
+  hex((unsigned long long)solver.info.iterations);
   hex(instructions);
   array(&objective, 1);
   report(scalar, array);
