@@ -93,10 +93,9 @@ func (r *reduction) expandCost(terms []*costTerm) (definitions []program.Row) {
 		for k, each := range term.rows {
 			rows[k] = r.substitute(each)
 			if term.lifted != nil {
-				own := program.Unknown(term.lifted[k])
-				link := program.Sum(r.g, rows[k], own.Times(r.g, r.g.Const(-1)))
-				definitions = append(definitions, program.Row{Terms: link.Terms, Bound: r.g.Neg(link.Const), Place: term.places[k]})
-				rows[k] = own
+				var definition []program.Term
+				rows[k], definition = r.lift(rows[k], term.lifted[k])
+				definitions = append(definitions, program.Row{Terms: definition, Place: term.places[k]})
 			}
 		}
 		term.rows = rows
@@ -105,6 +104,18 @@ func (r *reduction) expandCost(terms []*costTerm) (definitions []program.Row) {
 	r.out.P, r.out.Q = sums.finish(len(r.out.Variables))
 	r.keepResiduals(terms)
 	return definitions
+}
+
+// lift rewrites a'x + c as |a|t + c, and returns that and the terms of a'x - |a|t = 0.
+// The new variable t then has the units of x, and the cost keeps the size of its coefficients.
+func (r *reduction) lift(expr program.Affine, t int) (program.Affine, []program.Term) {
+	squares := make([]formula.ID, len(expr.Terms))
+	for k, term := range expr.Terms {
+		squares[k] = r.g.Mul(term.Coef, term.Coef)
+	}
+	own := program.Unknown(t).Times(r.g, r.g.Apply(formula.Sqrt, r.g.Sum(squares...)))
+	definition := program.Sum(r.g, expr, own.Times(r.g, r.g.Const(-1)))
+	return program.Affine{Terms: own.Terms, Const: expr.Const}, definition.Terms
 }
 
 // keepResiduals records the cost as written, in the order of places.

@@ -1,0 +1,55 @@
+// Package emit turns a convex program into the C of a solver.
+package emit
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+
+	"rules_cvx/canon"
+	"rules_cvx/emit/internal/api"
+	"rules_cvx/emit/internal/ctext"
+	"rules_cvx/emit/internal/problem"
+	"rules_cvx/internal/program"
+)
+
+// Options says what to generate.
+type Options struct {
+	Name      string // the prefix of the C names, and the stem of the header's file
+	Backend   string // one of Backends; empty means auto
+	Precision string // double or float; empty means double
+
+	// Samples shows typical use: for each step and parameter, the stored entries that it sets, or nil.
+	Samples [][][]float64
+}
+
+// Solver is a generated solver.
+type Solver struct {
+	Header, Source []byte
+	Explanation    Explanation
+}
+
+// ErrUnfit is wrapped by the error for a back end that cannot serve a problem.
+var ErrUnfit = errors.New("cannot serve this problem")
+
+var validName = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_]*$`)
+
+// Generate writes a solver. The same inputs give the same bytes.
+func Generate(lowered *program.Program, options Options) (*Solver, error) {
+	if !validName.MatchString(options.Name) {
+		return nil, fmt.Errorf("the name %q cannot prefix C names: use a letter, then letters, digits and underscores", options.Name)
+	}
+	if options.Precision != "" && options.Precision != "double" && options.Precision != "float" {
+		return nil, fmt.Errorf("unknown precision %q: use double or float", options.Precision)
+	}
+	p := problem.New(canon.Presolve(lowered), ctext.NewUnit(options.Name, options.Precision == "float"))
+	chosen, err := choose(p, options)
+	if err != nil {
+		return nil, err
+	}
+	files, err := api.Write(p, chosen.Strategy)
+	if err != nil {
+		return nil, err
+	}
+	return &Solver{files.Header, files.Source, explain(lowered, p, chosen, files)}, nil
+}

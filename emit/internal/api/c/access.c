@@ -1,0 +1,68 @@
+void p_init(p_solver *s) {
+  unsigned char *const bytes = (unsigned char *)s;
+  for (uint32_t k = 0; k < sizeof *s; k++) {
+    bytes[k] = 0;
+  }
+  s->settings.tolerance = {{if single}}1e-4f{{else}}1e-7{{end}};
+  s->settings.max_iterations = {{.MaxIterations}};
+  s->settings.warm_start = true;
+  s->info.bad_parameter = -1;
+  s->changed = ~(parameter_set)0;
+  s->owner = -1;
+  load_constants(s);
+  load_defaults(s);
+}
+
+const char *p_status_name(p_status status) {
+  static const char names[][16] = {"solved",          "inaccurate",      "infeasible", "unbounded",
+                                   "iteration_limit", "numerical_error", "bad_input"};
+  return (unsigned)status <= (unsigned)P_BAD_INPUT ? names[status] : "";
+}
+
+const char *p_parameter_name(int parameter) {
+  //@ if .Parameters
+  static const char names[][{{.NameWidth}}] = {
+    //@ range .Parameters
+      "{{.Name}}",
+    //@ end
+  };
+  return parameter >= 0 && parameter < {{len .Parameters}} ? names[parameter] : "";
+  //@ else
+  (void)parameter;
+  return "";
+  //@ end
+}
+
+/* Copies entries of a parameter, and marks it if any of them differs. */
+static OUTLINED void store(solver *s, parameter_set parameter, real *to, const real *from, int n) {
+  bits differences = 0;
+  VECTOR for (int k = 0; k < n; k++) {
+    differences |= to_bits(to[k]) ^ to_bits(from[k]);
+    to[k] = from[k];
+  }
+  s->changed |= differences != 0 ? parameter : 0;
+}
+//@ range .Parameters
+
+//@ if .IsScalar
+void p_set_{{.Name}}(p_solver *s, p_real value) { store(s, {{.Bit}}, s->{{.Field}}, &value, 1); }
+//@ else
+void p_set_{{.Name}}(p_solver *s, const p_real *values) { store(s, {{.Bit}}, s->{{.Field}}, values, {{.Stored}}); }
+//@ end
+
+bool p_update_{{.Name}}(p_solver *s, int index, p_real value) {
+  if (index < 0 || index >= {{.Stored}}) {
+    return false;
+  }
+  store(s, {{.Bit}}, s->{{.Field}} + index, &value, 1);
+  return true;
+}
+//@ end
+//@ range .Results
+
+//@ if .IsScalar
+p_real p_{{if .IsDual}}dual{{else}}get{{end}}_{{.Name}}(const p_solver *s) { return {{.Array}}[{{.Start}}]; }
+//@ else
+const p_real *p_{{if .IsDual}}dual{{else}}get{{end}}_{{.Name}}(const p_solver *s) { return {{.Array}} + {{.Start}}; }
+//@ end
+//@ end

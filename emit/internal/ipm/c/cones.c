@@ -1,0 +1,125 @@
+/* Nesterov-Todd scaling for {{.Count}} second-order cones of dimension {{.Dim}}: W^2 = ratio (2ww' - J),
+ * where J = diag(1, -I), takes z to s. Both w and lambda = Wz are stored with determinant 1, and a
+ * cone's scalars at its first row. A free cone gets weight 0, so that its z stays 0. */
+static void scale_{{.Name}}(p_ipm *m) {
+  VECTOR for (int k = 0; k < {{.Count}}; k++) {
+    const int head = {{.First}} + {{.ConeStride}} * k;
+    const real *const s = m->slack + head, *const z = m->point + FIRST_SLACK + head;
+    real *const w = m->axis + head - INEQUALITIES, *const lambda = m->middle + head - INEQUALITIES;
+    const real is_free = m->is_free[head];
+    const real s_norm = root(larger(s[0] * s[0] - tail_of_{{.Name}}(s, s), EPSILON * s[0] * s[0]) + is_free);
+    const real z_norm = root(larger(z[0] * z[0] - tail_of_{{.Name}}(z, z), EPSILON * z[0] * z[0]) + is_free);
+    const real inverse = (1 - is_free) / (s_norm * z_norm);
+    const real per_s = inverse * z_norm, per_z = inverse * s_norm;
+    const real gamma = root(larger(1, (1 + (s[0] * z[0] + tail_of_{{.Name}}(s, z)) * inverse) / 2));
+    const real s0 = s[0] * per_s, z0 = z[0] * per_z;
+    const real both = 1 / (2 * gamma * (s0 + z0 + 2 * gamma));
+    const real to_w = both * (s0 + z0 + 2 * gamma), to_lambda = both * 2 * gamma;
+    w[0] = (s0 + z0) * to_w + is_free;
+    lambda[0] = gamma;
+    UNROLLED for (int i = {{.Stride}}; i < {{.Dim}} * {{.Stride}}; i += {{.Stride}}) {
+      w[i] = (s[i] * per_s - z[i] * per_z) * to_w;
+      lambda[i] = ((gamma + z0) * s[i] * per_s + (gamma + s0) * z[i] * per_z) * to_lambda;
+    }
+    m->per_slack[head] = per_s;
+    m->per_dual[head] = per_z;
+    //@ if .Small
+
+    /* The upper triangle of W^-2, raised by its rounding error so that it stays positive definite. */
+    const real weight = z_norm * per_s, lift = 2 * NOISE * w[0] * w[0];
+    real *const block = m->blocks + {{.Blocks}} + k;
+    m->weight[head] = weight;
+    UNROLLED for (int a = 0; a < {{.Dim}}; a++) {
+      UNROLLED for (int b = 0; b <= a; b++) {
+        const real outer = ((a == 0) == (b == 0) ? 2 : -2) * w[{{.Stride}} * a] * w[{{.Stride}} * b];
+        block[{{.Count}} * (a * (a + 1) / 2 + b)] = weight * (a == b ? outer + (a == 0 ? -1 : 1) + lift : outer);
+      }
+    }
+    //@ else
+
+    /* W^2 = ratio (I + uu' - vv') stays sparse as two more rows, u and v. Each is a first entry and a
+     * multiple of the tail of w. */
+    const real ratio = s_norm * per_z + is_free * ENDLESS;
+    const real tail = root(tail_of_{{.Name}}(w, w)) + TINY, first = ratio * root(tail * (w[0] + tail));
+    real *const block = m->blocks + {{.Blocks}} + 4 * k;
+    m->weight[head] = ratio;
+    block[0] = first * (1 - is_free);
+    block[1] = block[0] / tail;
+    block[2] = block[0] / (w[0] + tail);
+    block[3] = -block[2] / tail;
+    //@ end
+  }
+}
+
+//@ if .Small
+/* out = W^-2 in */
+//@ else
+/* out = W^2 in */
+//@ end
+static OUTLINED void weigh_{{.Name}}(const p_ipm *m, const real *RESTRICT in, real *RESTRICT out) {
+  VECTOR for (int k = 0; k < {{.Count}}; k++) {
+    const int head = {{.First}} + {{.ConeStride}} * k;
+    const real *const w = m->axis + head - INEQUALITIES, *const from = in + head;
+    const real along = 2 * (w[0] * from[0] {{if .Small}}-{{else}}+{{end}} tail_of_{{.Name}}(w, from));
+    out[head] = m->weight[head] * (along * w[0] - from[0]);
+    UNROLLED for (int i = {{.Stride}}; i < {{.Dim}} * {{.Stride}}; i += {{.Stride}}) {
+      out[head + i] = m->weight[head] * (from[i] {{if .Small}}-{{else}}+{{end}} along * w[i]);
+    }
+  }
+}
+
+/* The largest eigenvalue of -step relative to the point: 1 over the longest step that stays inside. */
+static OUTLINED real crowding_of_{{.Name}}(const real *point, const real *step, const real *per_norm) {
+  bits most = 0;
+  VECTOR for (int k = 0; k < {{.Count}}; k++) {
+    const int head = {{.First}} + {{.ConeStride}} * k;
+    const real *const x = point + head, *const d = step + head;
+    const real mean = (x[0] * d[0] - tail_of_{{.Name}}(x, d)) * per_norm[head];
+    const real determinant = d[0] * d[0] - tail_of_{{.Name}}(d, d);
+    most = raised(most, (root(larger(0, mean * mean - determinant)) - mean) * per_norm[head]);
+  }
+  return from_bits(most);
+}
+
+/* aim = s + W (lambda \ ((W^-1 ds) o (W dz) - centre e)), with o the Jordan product. It uses up ds and dz. */
+static void correct_{{.Name}}(p_ipm *m, real centre) {
+  VECTOR for (int k = 0; k < {{.Count}}; k++) {
+    const int head = {{.First}} + {{.ConeStride}} * k;
+    const real *const w = m->axis + head - INEQUALITIES, *const lambda = m->middle + head - INEQUALITIES;
+    real *const a = m->slack_step + head, *const b = m->step + FIRST_SLACK + head, *const c = m->aim + head;
+    const real both = 1 / ((1 + w[0]) * lambda[0]), bend = both * lambda[0], per_lambda = both * (1 + w[0]);
+    const real wa = tail_of_{{.Name}}(w, a), wb = tail_of_{{.Name}}(w, b);
+    const real a0 = w[0] * a[0] - wa, a_along = wa * bend - a[0];
+    const real b0 = w[0] * b[0] + wb, b_along = wb * bend + b[0];
+    UNROLLED for (int i = {{.Stride}}; i < {{.Dim}} * {{.Stride}}; i += {{.Stride}}) {
+      a[i] += a_along * w[i];
+      b[i] += b_along * w[i];
+      c[i] = a0 * b[i] + b0 * a[i];
+    }
+    const real c0 = lambda[0] * (a0 * b0 + tail_of_{{.Name}}(a, b) - centre) - tail_of_{{.Name}}(lambda, c);
+    UNROLLED for (int i = {{.Stride}}; i < {{.Dim}} * {{.Stride}}; i += {{.Stride}}) {
+      c[i] = (c[i] - c0 * lambda[i]) * per_lambda;
+    }
+    const real wc = tail_of_{{.Name}}(w, c);
+    c[0] = m->slack[head] + m->per_dual[head] * (w[0] * c0 + wc);
+    UNROLLED for (int i = {{.Stride}}; i < {{.Dim}} * {{.Stride}}; i += {{.Stride}}) {
+      c[i] = m->slack[head + i] + m->per_dual[head] * (c[i] + (c0 + wc * bend) * w[i]);
+    }
+  }
+}
+
+/* Gives all rows of a cone one unit, and frees a cone whose limit is infinite. */
+static void level_{{.Name}}(p_ipm *m, const real *h) {
+  VECTOR for (int k = 0; k < {{.Count}}; k++) {
+    const int head = {{.First}} + {{.ConeStride}} * k;
+    const real is_free = h[head] < INFINITE_LIMIT ? 0 : 1;
+    real unit = 0;
+    UNROLLED for (int i = 0; i < {{.Dim}}; i++) {
+      unit = larger(unit, m->slack_unit[head + {{.Stride}} * i]);
+    }
+    UNROLLED for (int i = 0; i < {{.Dim}}; i++) {
+      m->slack_unit[head + {{.Stride}} * i] = unit;
+      m->is_free[head + {{.Stride}} * i] = is_free;
+    }
+  }
+}

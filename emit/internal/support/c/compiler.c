@@ -1,0 +1,62 @@
+/* Hints for speed and size, none of which changes the mathematics. Define P_PORTABLE to do without
+ * them. VECTOR marks a loop whose iterations are independent, SCALAR one that gains nothing from being
+ * unrolled, and UNROLLED a short one inside a VECTOR loop. */
+#if defined(__clang__) && !defined(P_PORTABLE)
+#define RESTRICT __restrict
+#define OUTLINED __attribute__((noinline))
+#define VECTOR _Pragma("nounroll")
+#define SCALAR _Pragma("nounroll")
+#define UNROLLED
+#elif defined(__GNUC__) && __GNUC__ >= 8 && !defined(P_PORTABLE)
+#define RESTRICT __restrict
+#define OUTLINED __attribute__((noinline, noclone))
+#define VECTOR _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
+#define SCALAR _Pragma("GCC unroll 1")
+#define UNROLLED _Pragma("GCC unroll 8")
+#else
+#define RESTRICT
+#define OUTLINED
+#define VECTOR
+#define SCALAR
+#define UNROLLED
+#endif
+
+//@ if single
+typedef int32_t bits; /* a number's representation */
+#define MAGNITUDE_BITS INT32_MAX
+#define INFINITY_BITS INT32_C(0x7f800000)
+#define FRACTION_WIDTH 23
+#define EXPONENT_BIAS 127
+#define EPSILON 1.1920929e-7f
+#define TINY 1e-30f
+//@ else
+typedef int64_t bits; /* a number's representation */
+#define MAGNITUDE_BITS INT64_MAX
+#define INFINITY_BITS INT64_C(0x7ff0000000000000)
+#define FRACTION_WIDTH 52
+#define EXPONENT_BIAS 1023
+#define EPSILON 2.220446049250313e-16
+#define TINY 1e-150
+//@ end
+#define NOISE (4 * EPSILON)     /* the relative error of a short sum of products */
+#define SOFTENING (1 - NOISE)   /* keeps rounding from taking a pivot through zero */
+#define ENDLESS {{real 1e30}}   /* stands for infinity, and survives a product with zero */
+
+/* Sums go through `lanes`, several numbers at once, because a compiler may not reorder them itself. */
+#if defined(__GNUC__) && !defined(P_PORTABLE) && (defined(__SSE2__) || defined(__aarch64__))
+#ifdef __AVX__
+#define LANE_BYTES 32
+#else
+#define LANE_BYTES 16
+#endif
+typedef real lanes __attribute__((vector_size(LANE_BYTES), aligned(sizeof(real)), may_alias));
+typedef bits lane_bits __attribute__((vector_size(LANE_BYTES)));
+#define LANE(v, k) (v)[k]
+#define LANE_MAGNITUDES(v) ((lanes)((lane_bits)(v) & MAGNITUDE_BITS))
+#else
+typedef real lanes;
+#define LANE(v, k) (v)
+#define LANE_MAGNITUDES(v) magnitude(v)
+#endif
+#define LANES ((int)sizeof(lanes) / (int)sizeof(real))
+#define LANES_AT(address) (*(const lanes *)(address))

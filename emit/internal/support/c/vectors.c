@@ -1,0 +1,141 @@
+static inline real add_lanes(lanes v) {
+  real sum = LANE(v, 0);
+  for (int k = 1; k < LANES; k++) {
+    sum += LANE(v, k);
+  }
+  return sum;
+}
+
+/* a'b */
+static OUTLINED real dot(const real *a, const real *b, int n) {
+  lanes even = {0}, odd = {0};
+  int k = 0;
+  SCALAR for (; k + 2 * LANES <= n; k += 2 * LANES) {
+    even += LANES_AT(a + k) * LANES_AT(b + k);
+    odd += LANES_AT(a + k + LANES) * LANES_AT(b + k + LANES);
+  }
+  if (k + LANES <= n) {
+    even += LANES_AT(a + k) * LANES_AT(b + k);
+    k += LANES;
+  }
+  real rest = 0;
+  SCALAR for (; k < n; k++) {
+    rest += a[k] * b[k];
+  }
+  return add_lanes(even + odd) + rest;
+}
+
+/* |a|'|b| */
+static OUTLINED real dot_magnitudes(const real *a, const real *b, int n) {
+  lanes even = {0}, odd = {0};
+  int k = 0;
+  SCALAR for (; k + 2 * LANES <= n; k += 2 * LANES) {
+    even += LANE_MAGNITUDES(LANES_AT(a + k) * LANES_AT(b + k));
+    odd += LANE_MAGNITUDES(LANES_AT(a + k + LANES) * LANES_AT(b + k + LANES));
+  }
+  if (k + LANES <= n) {
+    even += LANE_MAGNITUDES(LANES_AT(a + k) * LANES_AT(b + k));
+    k += LANES;
+  }
+  real rest = 0;
+  SCALAR for (; k < n; k++) {
+    rest += magnitude(a[k] * b[k]);
+  }
+  return add_lanes(even + odd) + rest;
+}
+
+/* The sum of a. */
+static OUTLINED real total(const real *a, int n) {
+  lanes even = {0}, odd = {0};
+  int k = 0;
+  SCALAR for (; k + 2 * LANES <= n; k += 2 * LANES) {
+    even += LANES_AT(a + k);
+    odd += LANES_AT(a + k + LANES);
+  }
+  if (k + LANES <= n) {
+    even += LANES_AT(a + k);
+    k += LANES;
+  }
+  real rest = 0;
+  SCALAR for (; k < n; k++) {
+    rest += a[k];
+  }
+  return add_lanes(even + odd) + rest;
+}
+
+/* The sum of |a|. */
+static OUTLINED real total_magnitudes(const real *a, int n) {
+  lanes even = {0}, odd = {0};
+  int k = 0;
+  SCALAR for (; k + 2 * LANES <= n; k += 2 * LANES) {
+    even += LANE_MAGNITUDES(LANES_AT(a + k));
+    odd += LANE_MAGNITUDES(LANES_AT(a + k + LANES));
+  }
+  if (k + LANES <= n) {
+    even += LANE_MAGNITUDES(LANES_AT(a + k));
+    k += LANES;
+  }
+  real rest = 0;
+  SCALAR for (; k < n; k++) {
+    rest += magnitude(a[k]);
+  }
+  return add_lanes(even + odd) + rest;
+}
+
+/* The largest |a[k]|, or NaN if there is one. */
+static OUTLINED real largest(const real *a, int n) {
+  bits most = 0;
+  VECTOR for (int k = 0; k < n; k++) {
+    most = raised(most, magnitude(a[k]));
+  }
+  return from_bits(most);
+}
+
+static inline bool all_finite(const real *a, int n) { return is_finite(largest(a, n)); }
+
+static OUTLINED void clear(real *out, int n) {
+  for (int k = 0; k < n; k++) {
+    out[k] = 0;
+  }
+}
+
+static OUTLINED void fill(real *out, real value, int n) {
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] = value;
+  }
+}
+
+static OUTLINED void copy(real *RESTRICT out, const real *RESTRICT a, int n) {
+  for (int k = 0; k < n; k++) {
+    out[k] = a[k];
+  }
+}
+
+/* out = factor * a, where out may be a. */
+static OUTLINED void scale(real *out, real factor, const real *a, int n) {
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] = factor * a[k];
+  }
+}
+
+/* out += factor * a */
+static OUTLINED void add_scaled(real *RESTRICT out, real factor, const real *RESTRICT a, int n) {
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] += factor * a[k];
+  }
+}
+
+/* out = a * b, entry by entry, where out may be a. */
+static OUTLINED void multiply_entries(real *out, const real *a, const real *b, int n) {
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] = a[k] * b[k];
+  }
+}
+
+/* Subtracts multiples of four vectors in one pass. */
+static OUTLINED void subtract_four(real *RESTRICT out, const real *factors, const real *const *vectors, int n) {
+  const real *const a = vectors[0], *const b = vectors[1], *const c = vectors[2], *const d = vectors[3];
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] -= (factors[0] * a[k] + factors[1] * b[k]) + (factors[2] * c[k] + factors[3] * d[k]);
+  }
+}
