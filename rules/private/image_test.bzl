@@ -24,10 +24,11 @@ IMAGE_ATTRS = {
 def _words(words):
     return " ".join([shell.quote(word) for word in words])
 
-def _runnable(file):
+def runnable(file):
+    """Returns a file's path in a test, in a form that the shell does not look for on the PATH."""
     return "./" + file.short_path
 
-def run_image(ctx, checker, arguments, inputs = [], notes = []):
+def run_image(ctx, checker, arguments, inputs = []):
     """Makes a test of a rule that has IMAGE_ATTRS.
 
     Args:
@@ -35,7 +36,6 @@ def run_image(ctx, checker, arguments, inputs = [], notes = []):
       checker: a program that judges the image's output, whose path is its last argument.
       arguments: its other arguments.
       inputs: the files that they name.
-      notes: files to print in the test's log.
 
     Returns:
       The test's providers.
@@ -46,13 +46,12 @@ def run_image(ctx, checker, arguments, inputs = [], notes = []):
         template = ctx.file._runner,
         output = script,
         substitutions = {
-            '"{notes}"': _words([_runnable(note) for note in notes]),
-            '"{command}"': _words(ctx.attr._board[0][BoardInfo].emulator + [_runnable(image)]),
-            '"{check}"': _words([_runnable(checker)] + arguments),
+            '"{command}"': _words(ctx.attr._board[0][BoardInfo].emulator + [runnable(image)]),
+            '"{check}"': _words([runnable(checker)] + arguments),
         },
         is_executable = True,
     )
-    runfiles = ctx.runfiles([image, checker] + inputs + notes)
+    runfiles = ctx.runfiles([image, checker] + inputs)
     return [
         DefaultInfo(executable = script, runfiles = runfiles.merge(ctx.attr.binary[0][DefaultInfo].default_runfiles)),
         OutputGroupInfo(image = depset([image])),

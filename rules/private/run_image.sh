@@ -1,9 +1,8 @@
 #!/usr/bin/env bash
-# Runs an image and checks what it printed. The build fills in the three arrays.
+# Runs an image and checks what it printed. The build fills in the two arrays.
 set -u
 command=("{command}")
 check=("{check}")
-notes=("{notes}")
 
 transcript=$(mktemp "${TEST_TMPDIR:-/tmp}/transcript.XXXXXX")
 trap 'rm -f "$transcript"' EXIT
@@ -21,5 +20,4 @@ command -v "${command[0]}" >/dev/null ||
 "${command[@]}" >"$transcript" </dev/null &
 wait $! || fail "the program ended with status $?"
 
-for note in ${notes[@]+"${notes[@]}"}; do cat "$note"; done
 "${check[@]}" "$transcript"

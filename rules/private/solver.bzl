@@ -45,6 +45,8 @@ def cvx_solver(
       max_flash: The most bytes that the solver's code and constants may take, as compiled for the target platform.
       **kwargs: Attributes of `cc_library`, such as `visibility`, `tags` and `copts`.
     """
+    if "srcs" in kwargs or "hdrs" in kwargs:
+        fail("cvx_solver takes no srcs or hdrs: give the spec as src, and put your own C in a cc_library that depends on it")
     helper = helper_attributes(kwargs)
     generate(
         name = name + ".generate",

@@ -4,7 +4,7 @@ load("@rules_cc//cc:cc_binary.bzl", "cc_binary")
 load("//third_party/zig:version.bzl", "ZIG_COMPILER")
 load(":common.bzl", "helper_attributes")
 load(":generate.bzl", "CVXC_ATTRS", "solver_aspect", "solver_info")
-load(":image_test.bzl", "IMAGE_ATTRS", "run_image", "to_platform")
+load(":image_test.bzl", "IMAGE_ATTRS", "run_image", "runnable", "to_platform")
 load(":size.bzl", "solver_size")
 
 visibility("//rules/...")
@@ -61,7 +61,11 @@ def _replay_test_impl(ctx):
     if ctx.attr.compiler:
         arguments.append("--compiler=" + ctx.attr.compiler)
     arguments += [file.short_path for file in replay.inputs]
-    return run_image(ctx, ctx.executable._cvxc, arguments, replay.inputs, ctx.files.sizes)
+    judge = ctx.executable._cvxc
+    if not ctx.files.sizes:
+        return run_image(ctx, judge, arguments, replay.inputs)
+    first = ctx.files.sizes + [judge]
+    return run_image(ctx, ctx.file._with_sizes, [runnable(file) for file in first] + arguments, first + replay.inputs)
 
 _replay_test = rule(
     implementation = _replay_test_impl,
@@ -69,6 +73,7 @@ _replay_test = rule(
         "compiler": attr.string(),
         "replay": attr.label(mandatory = True, cfg = to_platform),
         "sizes": attr.label(cfg = to_platform),
+        "_with_sizes": attr.label(default = ":judge_with_sizes.sh", allow_single_file = True),
     },
     test = True,
 )

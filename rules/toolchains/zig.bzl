@@ -57,6 +57,7 @@ def _zig_config_impl(ctx):
             _flags("freestanding_cpp", [ACTION_NAMES.cpp_compile], ["-fno-exceptions", "-fno-rtti", "-nostdinc++"]),
             _flags("default_link_flags", _LINK, ctx.attr.target_flags + _LINK_FLAGS),
             feature(name = "static_link_cpp_runtimes", enabled = True),
+            feature(name = "strip_debug_symbols"),  # replaces a default under which zig drops every symbol
         ],
     )
 
