@@ -1,0 +1,83 @@
+package conformance
+
+import (
+	"debug/elf"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"rules_cvx/tools/internal/cc"
+	"rules_cvx/tools/internal/solvertest"
+)
+
+func compile(t *testing.T, compiler cc.Compiler, args ...string) {
+	t.Helper()
+	if err := compiler.Run(t.Context(), slices.Concat(solvertest.Warnings, args)...); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestGeneratedCodeCompilesWithoutAWarning(t *testing.T) {
+	eachKnown(t, func(t *testing.T, _ string, problem solvertest.Problem) {
+		// One run of a compiler takes all of a problem's solvers, since starting it is most of the cost.
+		var sources []string
+		for _, precision := range solvertest.Precisions {
+			for _, v := range problem.Variants(t, solvertest.Name, precision) {
+				sources = append(sources, v.Save(t, t.TempDir()))
+			}
+		}
+		for _, compiler := range solvertest.Compilers(t) {
+			compile(t, compiler, slices.Concat([]string{"-fsyntax-only", "-std=c99"}, sources)...)
+			compile(t, compiler, slices.Concat([]string{"-fsyntax-only", "-x", "c++", "-std=c++11"}, sources)...)
+		}
+	})
+}
+
+// Some warnings, and some calls to libraries, come only from the optimiser.
+func TestOptimisedCodeStandsAlone(t *testing.T) {
+	for _, name := range []string{
+		"models/quadcopter", "models/portfolio", "models/landing",
+		"language/heading", "language/parameter_formulas", "language/stages", "hard/no_constraints",
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			solvertest.Known(t, name).EachVariant(t, func(t *testing.T, v solvertest.Variant) {
+				dir := t.TempDir()
+				source, object := v.Save(t, dir), filepath.Join(dir, "solver.o")
+				for _, compiler := range solvertest.Compilers(t) {
+					// Hardening that a distribution turns on is not the solver's need.
+					compile(t, compiler, "-std=c99", "-O2", "-fno-pic", "-fno-stack-protector", "-c", source, "-o", object)
+					checkSymbols(t, object)
+				}
+			})
+		})
+	}
+}
+
+func checkSymbols(t *testing.T, path string) {
+	t.Helper()
+	object, err := elf.Open(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = object.Close() }()
+	symbols, err := object.Symbols()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, symbol := range symbols {
+		if symbol.Section == elf.SHN_UNDEF {
+			if !slices.Contains([]string{"memcpy", "memmove", "memset"}, symbol.Name) {
+				t.Errorf("the solver needs %s", symbol.Name)
+			}
+		} else if elf.ST_BIND(symbol.Info) != elf.STB_LOCAL && !strings.HasPrefix(symbol.Name, solvertest.Name+"_") {
+			t.Errorf("the solver exports %s, without its prefix", symbol.Name)
+		}
+	}
+	for _, section := range object.Sections {
+		if section.Flags&elf.SHF_WRITE != 0 && section.Size > 0 {
+			t.Errorf("the solver has %d bytes of mutable globals in %s", section.Size, section.Name)
+		}
+	}
+}
