@@ -153,6 +153,7 @@ subject to
 // FuzzLoad wants a placed error or a well-formed program, and never a panic.
 func FuzzLoad(f *testing.F) {
 	f.Add([]byte(tour))
+	f.Add([]byte("parameter P(3, 3) psd\nvariable x\nminimize x + sum(P[:0, :0][::-1])"))
 	for _, spec := range badSpecs(f) {
 		if !strings.Contains(spec.name, "limits") {
 			f.Add([]byte(spec.source))
@@ -181,4 +182,11 @@ func FuzzLoad(f *testing.F) {
 		}
 		model.Evaluate(parameters, nil)
 	})
+}
+
+func TestAnOperandWithOneEntryAddsNoAxesToVariables(t *testing.T) {
+	values := load(t, "parameter c(1, 1)\nvariable x(3)\noutput a = c * x\noutput b = c * ones(3)").Program.Values
+	if a, b := values[1].Shape, values[2].Shape; !slices.Equal(a, program.Shape{3}) || !slices.Equal(b, program.Shape{1, 3}) {
+		t.Errorf("got shapes %v and %v", a, b)
+	}
 }

@@ -1,6 +1,7 @@
 package canon
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -169,6 +170,16 @@ func TestASignThatParametersBelieMakesTheWeightUndefined(t *testing.T) {
 		weight := func(value float64) float64 { return p.Graph.Evaluate([][]float64{{value}})[p.Cost.Squares[0].Weight] }
 		if weight(1) != 1 || !math.IsNaN(weight(-1)) {
 			t.Errorf("%s: the weights at 1 and -1 are %v and %v", cost, weight(1), weight(-1))
+		}
+	}
+}
+
+func TestABoundedSumOfSquaresHasABalancedCone(t *testing.T) {
+	for _, radius := range []float64{1e-5, 1, 1e6} {
+		p := load(t, fmt.Sprint("variable x\n3 * square(x) <= ", 3*radius*radius)).Program
+		top := p.Cones[0].Rows[0].Value(p.Graph.Evaluate(nil), []float64{radius, radius * radius})
+		if top > 3*radius {
+			t.Errorf("at radius %v the cone's first row is %v", radius, top)
 		}
 	}
 }

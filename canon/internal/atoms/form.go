@@ -104,7 +104,7 @@ func quadraticForm(w *expr.Symmetric) *expr.Function {
 				}
 				rows = append(rows, b.Plus(parts...))
 			}
-			rotatedCone(r, 0, t, b.Const(1), rows...)
+			aboveSquares(r, t, rows)
 		},
 		Cost: func(r expr.Rows, weight formula.ID, args []scalar) {
 			form := program.Form{Rows: args[:w.Order:w.Order]}

@@ -25,7 +25,7 @@ var sumOfSquares = &expr.Function{
 	Name:  "sum_squares",
 	Value: addSquares,
 	Fold:  foldSquares,
-	Lower: func(r expr.Rows, t scalar, args []scalar) { rotatedCone(r, 0, t, r.Builder().Const(1), args...) },
+	Lower: aboveSquares,
 	Cost: func(r expr.Rows, weight formula.ID, args []scalar) {
 		for _, arg := range args {
 			r.Square(weight, arg)
@@ -46,6 +46,13 @@ func foldSquares(b *expr.Builder, args []formula.ID) formula.ID {
 		args[i] = b.Graph.Mul(arg, arg)
 	}
 	return b.Graph.Sum(args...)
+}
+
+// aboveSquares requires sum(x²) <= (t / s) s. The cone loses digits as its two factors
+// differ in size, so s is a power of two near the root of t's bound.
+func aboveSquares(r expr.Rows, t scalar, x []scalar) {
+	s := math.Ldexp(1, math.Ilogb(r.Bound())/2)
+	rotatedCone(r, 0, r.Builder().Scaled(1/s, t), r.Builder().Const(s), x...)
 }
 
 // rotatedCone requires sum(x²) <= p q, with p and q nonnegative, as norm(p - q, 2 x) <= p + q.

@@ -82,10 +82,14 @@ func (c *checker) run(e *syntax.Run) expr.Value {
 	case syntax.Sum:
 		return c.sum(e)
 	}
-	result := c.array(e.First)
-	for _, operation := range e.Rest {
+	first := c.eval(e.First)
+	result := c.b.Cast(first)
+	for i, operation := range e.Rest {
 		right := c.array(operation.X)
 		c.enter(operation.At, "product")
+		if _, isList := first.(*expr.List); isList && i == 0 && operation.Operator == "*" && !result.IsData() && len(right.Shape) == 0 {
+			expr.Fail("* does not repeat a list: write [x for k in range(n)] to repeat, or 2 * hstack([x, y]) to scale")
+		}
 		result = c.operate(result, operation, right)
 		c.named(result, syntax.Span{Start: e.Start, End: operation.X.Where().End})
 	}

@@ -18,7 +18,7 @@ const (
 // Work is counted in rough bytes allocated, which also tracks time. Counting
 // makes the refusal of a huge spec quick, and the same on every machine.
 const (
-	maxWork     = 320_000_000
+	maxWork     = 280_000_000
 	StepCost    = 60 // to evaluate one node of the syntax
 	RowCost     = 100
 	entryCost   = 40

@@ -83,11 +83,15 @@ func (p *pick) at(i int) int {
 func (b *Builder) Index(a *Array, subscripts []Subscript) *Array {
 	picks := b.picks(a, subscripts)
 	part := b.gather(a, picks, slices.Contains(subscripts, Subscript(NewAxis{})))
-	if a.Definite != AnySign && part.IsSquare() && len(picks) == 2 && picks[0].offsets == nil && picks[1].offsets == nil &&
-		picks[0].Range == picks[1].scaledDown(a.Shape[0]).Range {
-		part.Definite = a.Definite // a principal submatrix
+	if a.Definite != AnySign && part.IsSquare() && part.Size() > 0 && isPrincipal(picks, a.Shape[0]) {
+		part.Definite = a.Definite
 	}
 	return part
+}
+
+// isPrincipal tells whether picks slice the same rows as columns from a matrix of the given order.
+func isPrincipal(picks []pick, order int) bool {
+	return len(picks) == 2 && picks[0].offsets == nil && picks[1].offsets == nil && picks[0].Range == picks[1].scaledDown(order).Range
 }
 
 func (b *Builder) gather(a *Array, picks []pick, addsAxes bool) *Array {

@@ -1,6 +1,7 @@
 package lowering
 
 import (
+	"cmp"
 	"slices"
 
 	"rules_cvx/canon/internal/checking"
@@ -58,9 +59,25 @@ func (l *lowerer) lowerRelation(r checking.Relation, equality bool, block int32)
 			row.Expr = l.b.Minus(left, right)
 		}
 		row.Expr, row.Limit = l.resolve(row.Expr), l.defined(row.Limit)
+		l.noteBound(row)
 		l.out.Inequalities = append(l.out.Inequalities, row)
 	}
 	return firstInequality + len(l.out.Inequalities) - len(r.Left)
+}
+
+// noteBound remembers a row that holds one helper below a plain number.
+func (l *lowerer) noteBound(row program.Inequality) {
+	if len(row.Expr.Terms) != 1 || !l.out.Blocks[l.out.Variables[row.Expr.Terms[0].Var]].Helper {
+		return
+	}
+	g, term := l.b.Graph, row.Expr.Terms[0]
+	limit, knownLimit := g.Constant(row.Limit)
+	offset, knownOffset := g.Constant(row.Expr.Const)
+	slope, _ := g.Constant(term.Coef)
+	bound := (limit - offset) / slope
+	if knownLimit && knownOffset && slope > 0 && 1/program.Infinite < bound && bound < program.Infinite {
+		l.bounds[term.Var] = min(bound, cmp.Or(l.bounds[term.Var], bound))
+	}
 }
 
 // passDuals returns a relation's multipliers, or for a chain the upper side's less the lower side's.

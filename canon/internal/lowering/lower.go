@@ -24,12 +24,16 @@ type lowerer struct {
 
 	helpers []int32 // the variable of each node that is used
 	blocks  map[blockKey]*helperBlock
-	batch   *expr.Batch // of the node that is being lowered
+	bounds  map[int32]float64 // the least positive number that a row keeps a variable below
+
+	// Of the node that is being lowered:
+	batch  *expr.Batch
+	helper int32
 }
 
 // Lower returns the program of a problem.
 func Lower(p *checking.Problem) (out *program.Program, err error) {
-	l := &lowerer{problem: p, b: p.Builder, at: p.Objective.At, blocks: map[blockKey]*helperBlock{}}
+	l := &lowerer{problem: p, b: p.Builder, at: p.Objective.At, blocks: map[blockKey]*helperBlock{}, bounds: map[int32]float64{}}
 	defer func() {
 		switch r := recover().(type) {
 		case nil:
@@ -162,10 +166,10 @@ func (l *lowerer) lowerNodes(used []bool, weights []formula.ID) {
 		if !used[i] && weights[i] == formula.Zero {
 			continue
 		}
-		l.batch, l.at = node.Batch, node.Batch.Offset
+		l.batch, l.helper, l.at = node.Batch, l.helpers[i], node.Batch.Offset
 		args := l.renumber(node.Args)
 		if used[i] {
-			node.Function.Lower(l, program.Unknown(int(l.helpers[i])), args)
+			node.Function.Lower(l, program.Unknown(int(l.helper)), args)
 		}
 		if weights[i] != formula.Zero {
 			node.Function.Cost(l, weights[i], args)

@@ -1,6 +1,8 @@
 package lowering
 
 import (
+	"cmp"
+
 	"rules_cvx/canon/internal/expr"
 	"rules_cvx/internal/formula"
 	"rules_cvx/internal/program"
@@ -60,6 +62,8 @@ func (l *lowerer) member(kind memberKind, role int) int32 {
 }
 
 func (l *lowerer) Builder() *expr.Builder { return l.b }
+
+func (l *lowerer) Bound() float64 { return cmp.Or(l.bounds[l.helper], 1) }
 
 func (l *lowerer) Helper(role int) expr.Scalar {
 	l.out.Variables = append(l.out.Variables, l.member(variable, role))
