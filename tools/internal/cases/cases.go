@@ -36,7 +36,7 @@ var Statuses = []Status{Solved, Inaccurate, Infeasible, Unbounded, IterationLimi
 
 // Step sets some parameters and then solves.
 type Step struct {
-	Set  []Assignment
+	Set  []Assignment // in the order of the spec
 	Want Expectation
 }
 

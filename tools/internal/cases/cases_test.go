@@ -76,6 +76,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		"no last newline": strings.TrimSpace(clean),
 		"UTF-16LE":        wide(binary.LittleEndian),
 		"UTF-16BE":        wide(binary.BigEndian),
+		"key order":       strings.Replace(clean, `"gain": -1.5e1, "start": ["inf", "-inf"]`, `"start": ["inf", "-inf"], "gain": -1.5e1`, 1),
 		"escapes":         strings.ReplaceAll(clean, "gain", `g\u0061in`),
 	} {
 		if !reflect.DeepEqual(mustParse(t, source), mustParse(t, clean)) {

@@ -133,6 +133,7 @@ func (p *parser) assignments() (set []Assignment, err error) {
 		set = append(set, Assignment{i, entries})
 		return err
 	})
+	slices.SortFunc(set, func(a, b Assignment) int { return a.Parameter - b.Parameter })
 	return set, err
 }
 

@@ -12,15 +12,22 @@ import (
 	"rules_cvx/tools/internal/solvertest"
 )
 
-// Each family draws a point and its multipliers first, and then data for which they are optimal.
-var families = map[string]struct {
+// A family draws a point and its multipliers first, and then data for which they are optimal.
+type family struct {
 	spec string
 	step func(dice) object
-}{
-	"linear":    {polyhedral + "minimize q @ x" + polyhedron, func(d dice) object { return d.polyhedralStep(false) }},
-	"quadratic": {polyhedral + "parameter P(6, 6) psd\nminimize quad_form(x, P) / 2 + q @ x" + polyhedron, func(d dice) object { return d.polyhedralStep(true) }},
+}
+
+var families = map[string]family{
+	"linear":    {linear, dice.linearStep},
+	"quadratic": {quadratic, dice.quadraticStep},
 	"separable": {separable, dice.separableStep},
 	"conic":     {conic, dice.conicStep},
+
+	"linear, rescaled":        {linear, func(d dice) object { return d.rescaled(d.linearStep()) }},
+	"quadratic, rescaled":     {quadratic, func(d dice) object { return d.rescaled(d.quadraticStep()) }},
+	"quadratic, degenerate":   {quadratic, dice.degenerateStep},
+	"separable, zero weights": {separable, dice.weightlessStep},
 }
 
 func eachFamily(t *testing.T, test func(*testing.T, solvertest.Problem)) {
@@ -71,32 +78,47 @@ func subtractRows(q []float64, m [][]float64, multipliers []float64) {
 }
 
 const (
-	polyhedral = `parameter q(6)
+	linear = `parameter q(6)
 parameter A(2, 6)
 parameter b(2)
 parameter G(9, 6)
 parameter h(9)
 variable x(6)
+minimize q @ x
+subject to
+  equal: A @ x == b
+  below: G @ x <= h
 `
-	polyhedron = `
+	quadratic = `parameter P(6, 6) psd
+parameter q(6)
+parameter A(2, 6)
+parameter b(2)
+parameter G(9, 6)
+parameter h(9)
+variable x(6)
+minimize quad_form(x, P) / 2 + q @ x
 subject to
   equal: A @ x == b
   below: G @ x <= h
 `
 )
 
-// polyhedralStep makes a vertex optimal for a linear cost, and any face for a quadratic one.
-func (d dice) polyhedralStep(quadratic bool) object {
+func (d dice) linearStep() object {
+	step := d.polyhedralStep(diagonal(make([]float64, 6)), 4)
+	delete(step["set"].(object), "P")
+	return step
+}
+
+func (d dice) quadraticStep() object { return d.polyhedralStep(d.definite(6, 4, 0.5), d.IntN(5)) }
+
+// polyhedralStep makes the given number of inequalities active. Four make a vertex.
+func (d dice) polyhedralStep(p [][]float64, active int) object {
 	x, y, z := d.vector(6, -2, 2), d.vector(2, -1, 1), make([]float64, 9)
-	a, g, p := d.matrix(2, 6), d.matrix(9, 6), diagonal(make([]float64, 6))
-	rows, active := d.Perm(9), 4
-	if quadratic {
-		p, active = d.definite(6, 4, 0.5), d.IntN(5)
-	}
+	a, g := d.matrix(2, 6), d.matrix(9, 6)
 	// A heavy diagonal keeps the active rows far from dependent, and so the optimum well conditioned.
 	a[0][4], a[1][5] = 4, -4
 	h := make([]float64, 9)
-	for k, i := range rows {
+	for k, i := range d.Perm(9) {
 		switch {
 		case k < active:
 			g[i][k], z[i] = 4, d.between(0.25, 2)
@@ -111,10 +133,7 @@ func (d dice) polyhedralStep(quadratic bool) object {
 	floats.Scale(-1, q)
 	subtractRows(q, a, y)
 	subtractRows(q, g, z)
-	set := object{"q": q, "A": a, "b": times(a, x), "G": g, "h": h}
-	if quadratic {
-		set["P"] = p
-	}
+	set := object{"P": p, "q": q, "A": a, "b": times(a, x), "G": g, "h": h}
 	return object{
 		"set": set, "objective": floats.Dot(x, times(p, x))/2 + floats.Dot(q, x),
 		"values": object{"x": x}, "duals": object{"equal": y, "below": z},

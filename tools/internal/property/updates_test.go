@@ -24,7 +24,8 @@ func TestUpdatesLeaveNothingStale(t *testing.T) {
 			run(t, d, newProblem(t, d.spec(), []object{{"set": d.data()}, {"set": d.data()}}), 40)
 		})
 	})
-	for name, family := range families {
+	for _, name := range []string{"linear", "quadratic", "separable", "conic"} {
+		family := families[name]
 		t.Run(name, func(t *testing.T) {
 			eachSeed(t, 1, func(t *testing.T, d dice) {
 				run(t, d, newProblem(t, family.spec, []object{family.step(d)}), 40)

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"rules_cvx/emit"
 	"rules_cvx/tools/internal/cases"
 	"rules_cvx/tools/internal/describe"
 )
@@ -19,7 +20,7 @@ var pageText string
 
 var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
 	"upper": strings.ToUpper, "join": strings.Join, "grouped": grouped, "percent": percent,
-	"shape": shape, "layout": layout, "parameterLayout": parameterLayout, "defaultOf": defaultOf, "outline": outline,
+	"shape": shape, "layout": layout, "parameterLayout": parameterLayout, "defaultOf": defaultOf, "outline": outline, "largest": largest,
 }).Parse(pageText))
 
 // Page is what a report shows.
@@ -46,6 +47,19 @@ func grouped(n int) string {
 
 func percent(part, whole int) string {
 	return fmt.Sprintf("%.1f", 100*float64(part)/float64(max(1, whole)))
+}
+
+// largest keeps the first parts, and adds up the rest.
+func largest(parts []emit.MemoryPart) []emit.MemoryPart {
+	const mostListed = 10
+	if len(parts) <= mostListed+1 {
+		return parts
+	}
+	rest := emit.MemoryPart{Name: fmt.Sprintf("%d smaller parts", len(parts)-mostListed)}
+	for _, part := range parts[mostListed:] {
+		rest.Bytes += part.Bytes
+	}
+	return append(slices.Clone(parts[:mostListed]), rest)
 }
 
 func shape(lengths []int) string {
