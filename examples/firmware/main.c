@@ -3,6 +3,9 @@
 #include "examples/quadcopter/controller.h"
 #include "examples/quadcopter/simulation.h"
 
+/* What the solver promises to stay within, and room for the rest. The linker script places it. */
+__attribute__((section(".stack"), used)) static char stack[QUADCOPTER_STACK_BYTES + 1024];
+
 static controller pilot;
 static simulation flight;
 

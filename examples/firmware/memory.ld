@@ -13,9 +13,9 @@ SECTIONS {
     . = ALIGN(8);
   } > FLASH
 
-  /* The solver needs at most QUADCOPTER_STACK_BYTES of this. */
   .stack (NOLOAD) : {
-    . += 8K;
+    KEEP(*(.stack))
+    . = ALIGN(8);
     stack_top = .;
   } > RAM
 
