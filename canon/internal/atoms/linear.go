@@ -114,6 +114,7 @@ func (c *call) products(x, y *array, result shape, at func(i, j int) int) *array
 		var positions []int
 		var entries []scalar
 		for j, entry := range y.Nonzeros() {
+			c.Spend(expr.RowCost)
 			positions, entries = append(positions, j), append(entries, entry)
 		}
 		for i, left := range x.Nonzeros() {

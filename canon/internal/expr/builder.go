@@ -22,7 +22,7 @@ const (
 	StepCost    = 60 // to evaluate one node of the syntax
 	RowCost     = 100
 	entryCost   = 40
-	scatterCost = 140
+	scatterCost = 100
 	termCost    = 16
 	nodeCost    = 200
 	formulaCost = 160
