@@ -155,7 +155,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add([]byte(tour))
 	f.Add([]byte("parameter P(3, 3) psd\nvariable x\nminimize x + sum(P[:0, :0][::-1])"))
 	for _, spec := range badSpecs(f) {
-		if !strings.Contains(spec.name, "limits") {
+		if !strings.Contains(spec.source, "limit") { // specs near a limit take a second each
 			f.Add([]byte(spec.source))
 		}
 	}
