@@ -5,7 +5,9 @@ import (
 	"slices"
 	"strings"
 
+	"rules_cvx/emit/internal/activeset"
 	"rules_cvx/emit/internal/api"
+	"rules_cvx/emit/internal/coupled"
 	"rules_cvx/emit/internal/ipm"
 	"rules_cvx/emit/internal/maps"
 	"rules_cvx/emit/internal/problem"
@@ -19,7 +21,9 @@ type backend struct {
 }
 
 var backends = []backend{
+	{activeset.Name, activeset.New, true},
 	{ipm.Name, func(p *problem.Problem) (problem.Method, error) { return ipm.New(p), nil }, false},
+	{coupled.Name, coupled.New, true},
 }
 
 const auto = "auto"
@@ -40,8 +44,10 @@ type choice struct {
 }
 
 func choose(p *problem.Problem, options Options) (*choice, error) {
+	var basis string
+	p.MatrixChanges, basis = shareOfChanges(p.MatrixMask(), options.Samples)
 	if options.Backend == "" || options.Backend == auto {
-		return chooseByWork(p, options.Samples), nil
+		return chooseByWork(p, basis), nil
 	}
 	at := slices.IndexFunc(backends, func(b backend) bool { return b.name == options.Backend })
 	if at < 0 {
@@ -65,10 +71,9 @@ func fitting(p *problem.Problem) []string {
 }
 
 // chooseByWork puts the fast method with the least expected work, if it has less, before the interior point.
-func chooseByWork(p *problem.Problem, samples [][][]float64) *choice {
-	changes, basis := shareOfChanges(p.MatrixMask(), samples)
+func chooseByWork(p *problem.Problem, basis string) *choice {
 	interior := ipm.New(p)
-	interiorWork := interior.Describe().Work(changes)
+	interiorWork := interior.Describe().Work(p.MatrixChanges)
 	c := &choice{api.Strategy{First: interior}, []string{basis, workText(ipm.Name, interiorWork)}}
 	least := interiorWork
 	for _, each := range backends {
@@ -85,11 +90,11 @@ func chooseByWork(p *problem.Problem, samples [][][]float64) *choice {
 			c.reasons = append(c.reasons, fmt.Sprintf("%s is left out: %s.", each.name, d.Doubt))
 			continue
 		}
-		work := d.Work(changes)
+		work := d.Work(p.MatrixChanges)
 		if c.reasons = append(c.reasons, workText(each.name, work)); work < least {
 			const patience, fewestIterations = 2, 20
 			c.Strategy = api.Strategy{First: method, Fallback: interior, Budget: max(fewestIterations, int(patience*interiorWork/d.Iteration))}
-			least = work
+			least, interior.IsFallback = work, true
 		}
 	}
 	return c

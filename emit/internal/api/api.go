@@ -93,7 +93,7 @@ func Write(p *problem.Problem, strategy Strategy) (*Files, error) {
 	u.Section("Parameters and results")
 	d.writeResults(p)
 	d.writeCostConstants(p)
-	files := &Files{Operations: p.Maps.Write(u, p.State)}
+	files := &Files{Operations: p.Maps.Write(u, p.State, p.MatrixMask())}
 	d.writeParameters(p)
 	u.Section("The interface")
 	u.Include(solveSource, d)

@@ -107,7 +107,7 @@ func describeSymmetric(u *ctext.Unit, each *program.Parameter, index int) symmet
 
 func writeDefaults(p *problem.Problem) {
 	p.Unit.Function("A parameter with no default starts as NaN, and so is refused until every entry is set.",
-		"static void load_defaults(solver *s)", func(w *ctext.Writer) {
+		"static COLD void load_defaults(solver *s)", func(w *ctext.Writer) {
 			for k, each := range p.Parameters {
 				array := p.Maps.Inputs[k]
 				if each.Default == nil {

@@ -31,6 +31,9 @@ var (
 
 // Method is the interior-point method, planned for one problem.
 type Method struct {
+	// IsFallback trades speed for size, because another method does most solves.
+	IsFallback bool
+
 	p      *problem.Problem
 	system *system
 	plan   *ldl.Plan
@@ -44,7 +47,7 @@ const (
 // New plans the method.
 func New(p *problem.Problem) *Method {
 	sys := newSystem(p)
-	return &Method{p, sys, sys.Plan(ldl.Use{SolvesPerFactor: solvesPerFactor, Lanes: p.Lanes()})}
+	return &Method{p: p, system: sys, plan: sys.Plan(ldl.Use{SolvesPerFactor: solvesPerFactor, Lanes: p.Lanes()})}
 }
 
 // Describe implements problem.Method.
@@ -73,17 +76,17 @@ type coneData struct {
 func (m *Method) Write(work *ctext.Struct) {
 	u := m.p.Unit
 	data := struct {
-		Cones                []coneData
-		LongRows, FactorSize int
-		Quadratic            bool
-	}{LongRows: m.p.LongInequalities, FactorSize: m.plan.FactorSize, Quadratic: len(m.p.P) > 0}
+		Cones                 []coneData
+		LongRows, FactorSize  int
+		Quadratic, IsFallback bool
+	}{LongRows: m.p.LongInequalities, FactorSize: m.plan.FactorSize, Quadratic: len(m.p.P) > 0, IsFallback: m.IsFallback}
 	for k, loop := range m.p.ConeLoops() {
 		data.Cones = append(data.Cones, coneData{loop, m.system.blockStart[k]})
 	}
 	m.declare(work)
 	u.Section("The interior-point method")
 	u.Include(constantsSource, data)
-	m.plan.Write(u, Name)
+	m.plan.Write(u, Name, ldl.Seldom{Factor: m.IsFallback, Solve: m.IsFallback})
 	m.writeAssembly()
 	m.writeGather()
 	m.writeScatter()

@@ -9,6 +9,13 @@ import (
 	"rules_cvx/emit/internal/loops"
 )
 
+// Seldom says which of the two functions seldom run, and should be small rather than fast.
+type Seldom struct{ Factor, Solve bool }
+
+func unrolls(terms float64, seldom bool) bool {
+	return terms <= mostColdKernelTerms || !seldom && terms <= mostKernelTerms
+}
+
 // Write defines two functions:
 //
 //	factor_NAME(f, x)      factors f in place, and leaves x zero
@@ -16,14 +23,21 @@ import (
 //
 // Before a factorisation, f must be zero but for the matrix's entries. Before a
 // solve, x must be zero outside the nodes' slots; a solve keeps it so.
-func (p *Plan) Write(u *ctext.Unit, name string) {
+func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 	if p.tabled {
 		p.writeTabled(u, name)
+	}
+	if len(p.staged) > 0 {
+		p.writeStageTables(u, name)
 	}
 	u.Function("Factors the matrix in f as LDL', in place: the reciprocal pivots, the pivots, then L.",
 		"static OUTLINED void factor_"+name+"(real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
 			k := &kernel{Plan: p, w: w}
-			k.factorStages()
+			if unrolls(p.terms.Factor, seldom.Factor) {
+				k.factorStages()
+			} else {
+				w.Line("factor_%s_stages(f);", name)
+			}
 			k.updateBorder()
 			if p.tabled {
 				w.Line("factor_%s_tables(f, x);", name)
@@ -36,7 +50,11 @@ func (p *Plan) Write(u *ctext.Unit, name string) {
 		})
 	u.Function("Solves LDL'x = x in place.",
 		"static OUTLINED void substitute_"+name+"(const real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
-			(&kernel{Plan: p, w: w}).substitute(name)
+			if k := (&kernel{Plan: p, w: w}); unrolls(p.terms.Solve, seldom.Solve) {
+				k.substitute(name)
+			} else {
+				k.substituteByTables(name)
+			}
 		})
 }
 
@@ -79,16 +97,19 @@ func (k *kernel) across(columns []*column, reads func(c, earlier *column) bool, 
 	}
 }
 
+func (p *Plan) sweepHead(direction int32) string {
+	if direction < 0 {
+		return fmt.Sprintf("SCALAR for (int k = %d; k >= 0; k--)", p.stages-1)
+	}
+	return fmt.Sprintf("SCALAR for (int k = 0; k < %d; k++)", p.stages)
+}
+
 // sweep writes columns stage by stage.
 func (k *kernel) sweep(columns []*column, direction int32, body func(c *column)) {
 	if len(columns) == 0 {
 		return
 	}
-	head := fmt.Sprintf("SCALAR for (int k = 0; k < %d; k++)", k.stages)
-	if direction < 0 {
-		head = fmt.Sprintf("SCALAR for (int k = %d; k >= 0; k--)", k.stages-1)
-	}
-	k.w.Block(head, func() {
+	k.w.Block(k.sweepHead(direction), func() {
 		for _, c := range columns {
 			body(c)
 		}

@@ -51,6 +51,7 @@ type Plan struct {
 	stages, paddedStages int
 	schedule             *schedule
 	staged, rest         []*column // in the order of elimination
+	terms                Cost      // the size of one stage's kernels
 	tail                 int       // the first dense column of a tabled rest
 	tabled               bool
 	columnOf             []*column // by node
@@ -85,13 +86,16 @@ type source struct {
 	entry  entry
 }
 
-// Limits on what is written out as straight-line code.
+// Limits on the code of one stage, and of the rest.
 const (
-	mostClasses       = 160
-	longestReach      = 24
-	mostStageTerms    = 4000
-	mostUnrolledTerms = 900
-	mostNodesCompared = 6000 // larger staged matrices are not compared with a general order
+	mostClasses          = 200
+	longestReach         = 24
+	mostKernelTerms      = 2500
+	mostColdKernelTerms  = 120 // for a kernel that seldom runs
+	mostTabledStageTerms = 100000
+	stageTableCost       = 2.5
+	mostUnrolledTerms    = 900
+	mostNodesCompared    = 6000 // larger staged matrices are not compared with a general order
 )
 
 // newPlan chooses the cheapest way to factor a matrix with the given off-diagonal entries.
@@ -125,11 +129,17 @@ func stagedPlan(nodes []Node, edges [][2]int32, use Use) *Plan {
 	}
 	s := sp.bestSchedule(use)
 	cost, terms := s.work()
-	if terms > mostStageTerms {
+	if terms.Factor > mostTabledStageTerms {
 		return nil
 	}
+	if terms.Factor > mostKernelTerms {
+		cost.Factor *= stageTableCost
+	}
+	if terms.Solve > mostKernelTerms {
+		cost.Solve *= stageTableCost
+	}
 	p := &Plan{
-		stages: stages, paddedStages: (stages + use.Lanes - 1) / use.Lanes * use.Lanes, schedule: s,
+		stages: stages, paddedStages: (stages + use.Lanes - 1) / use.Lanes * use.Lanes, schedule: s, terms: terms,
 		columnOf: make([]*column, len(nodes)), stageOf: make([]int, len(nodes)), penalty: float64(1 + 3*s.forced),
 	}
 	p.Cost = p.Cost.plus(cost, float64(stages))
@@ -288,11 +298,16 @@ func (p *Plan) entry(a, b int) int {
 	if a == b {
 		return p.VectorSize + p.Slot(a)
 	}
-	if at, ok := p.columnOf[a].find(p.columnOf[b], p.stageOf[b]-p.stageOf[a]); ok {
-		return at + p.stageOf[a]
+	return entryOf(p.columnOf[a], p.stageOf[a], p.columnOf[b], p.stageOf[b])
+}
+
+// entryOf is where the entry of two nodes is: in the column of the one that goes first.
+func entryOf(a *column, aStage int, b *column, bStage int) int {
+	if at, ok := a.find(b, bStage-aStage); ok {
+		return at + aStage
 	}
-	at, _ := p.columnOf[b].find(p.columnOf[a], p.stageOf[a]-p.stageOf[b])
-	return at + p.stageOf[b]
+	at, _ := b.find(a, aStage-bStage)
+	return at + bStage
 }
 
 // find returns where the column's entry in a row is, if it has one.

@@ -113,10 +113,7 @@ func (p *Plan) writeTabled(u *ctext.Unit, name string) {
 	start, sourceStart := []int{0}, []int{0}
 	var row, negative, sourceColumn, sourceAt []int
 	for rank, c := range p.rest {
-		start, negative = append(start, start[rank]+len(c.entries)), append(negative, 0)
-		if c.negative {
-			negative[rank] = 1
-		}
+		start, negative = append(start, start[rank]+len(c.entries)), append(negative, flag(c.negative))
 		for _, e := range c.entries {
 			if rank < p.tail {
 				row = append(row, e.row.rank)

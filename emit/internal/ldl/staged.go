@@ -209,7 +209,7 @@ const (
 )
 
 // work returns the cost of one stage, and the terms of code that it takes.
-func (s *schedule) work() (cost Cost, terms int) {
+func (s *schedule) work() (cost, terms Cost) {
 	for k, c := range s.order {
 		border := 0
 		for _, l := range s.links[c] {
@@ -219,7 +219,7 @@ func (s *schedule) work() (cost Cost, terms int) {
 		}
 		near := len(s.links[c]) - border
 		updates := near*(near+3)/2 + (near+1)*border
-		terms += updates + 2*near
+		terms = terms.plus(Cost{float64(updates + 4), float64(2*near + 1)}, 1)
 		rate := vectorCost
 		if k >= s.parallel {
 			rate = 1

@@ -22,20 +22,34 @@ func (k *kernel) substitute(name string) {
 			k.forward(c, sources)
 		})
 	}
-	k.borderRows(func(c *column, first int, slot string) {
-		k.w.Line("x[%s] -= dot(f + %d + %d * j, x + %d, %d);", slot, first, k.stride(), c.slot, k.paddedStages)
-	})
-	k.substituteRest(name)
-	k.across(k.bordered(), never, func(c *column) {
-		k.w.Line("%s *= %s;", element("x", c, c.slot), element("f", c, c.slot))
-	})
-	k.borderRows(func(c *column, first int, slot string) {
-		k.w.Line("add_scaled(x + %d, -x[%s], f + %d + %d * j, %d);", c.slot, slot, first, k.stride(), k.paddedStages)
+	k.substituteBorder(name, func() {
+		k.across(k.bordered(), never, func(c *column) {
+			k.w.Line("%s *= %s;", element("x", c, c.slot), element("f", c, c.slot))
+		})
 	})
 	if len(swept) > 0 {
 		k.sweep(reversed(swept), -k.schedule.direction, k.backward)
 	}
 	k.across(reversed(parallel), shiftedLink, k.backward)
+}
+
+func (k *kernel) substituteByTables(name string) {
+	k.w.Line("forward_%s(f, x);", name)
+	k.substituteBorder(name, func() { k.w.Line("multiply_entries(x, x, f, %d);", k.VectorSize-len(k.rest)) })
+	k.w.Line("backward_%s(f, x);", name)
+}
+
+// substituteBorder passes the stages' part on to the rest, solves that, lets
+// divide scale the stages by their pivots, and passes the rest's part back.
+func (k *kernel) substituteBorder(name string, divide func()) {
+	k.borderRows(func(c *column, first int, slot string) {
+		k.w.Line("x[%s] -= dot(f + %d + %d * j, x + %d, %d);", slot, first, k.stride(), c.slot, k.paddedStages)
+	})
+	k.substituteRest(name)
+	divide()
+	k.borderRows(func(c *column, first int, slot string) {
+		k.w.Line("add_scaled(x + %d, -x[%s], f + %d + %d * j, %d);", c.slot, slot, first, k.stride(), k.paddedStages)
+	})
 }
 
 func (k *kernel) substituteRest(name string) {

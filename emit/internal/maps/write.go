@@ -24,10 +24,10 @@ var functions = map[formula.Op]string{
 	formula.Sin: "sine", formula.Cos: "cosine", formula.Exp: "exponential", formula.Log: "logarithm",
 }
 
-// Write defines load_constants and map_parameters, and adds the slots to the
+// Write defines load_constants, map_matrices and map_vectors, and adds the slots to the
 // state. No formula may be asked for afterwards. It returns, for each
 // parameter, the operations that follow a change of it.
-func (m *Maps) Write(u *ctext.Unit, state *ctext.Struct) (operations []int) {
+func (m *Maps) Write(u *ctext.Unit, state *ctext.Struct, matrices Mask) (operations []int) {
 	steps := m.steps()
 	if len(m.slots) > 0 {
 		state.Reals("coef", len(m.slots), "formulas of parameters")
@@ -44,16 +44,24 @@ func (m *Maps) Write(u *ctext.Unit, state *ctext.Struct) (operations []int) {
 			}
 		}
 	}
-	u.Function("Fills in what depends on no parameter.", "static void load_constants(solver *s)", func(w *ctext.Writer) {
+	u.Function("Fills in what depends on no parameter.", "static COLD void load_constants(solver *s)", func(w *ctext.Writer) {
 		writeLevels(w, steps[:constant])
 	})
-	u.Function("Recomputes what depends on a changed parameter.", "static void map_parameters(solver *s)", func(w *ctext.Writer) {
-		for _, group := range splitWhere(steps[constant:], func(a, b step) bool { return a.mask != b.mask }) {
-			w.Line("%s", ctext.Comment(m.names(group[0].mask)))
-			w.Block("if (s->changed & "+group[0].mask.String()+")", func() { writeLevels(w, group) })
-		}
-	})
+	groups := splitWhere(steps[constant:], func(a, b step) bool { return a.mask != b.mask })
+	u.Function("Recomputes what depends only on parameters of K, if they changed.", "static AFTER_MATRIX_CHANGE void map_matrices(solver *s)",
+		func(w *ctext.Writer) { m.writeGroups(w, groups, func(mask Mask) bool { return mask&^matrices == 0 }) })
+	u.Function("Recomputes all else that depends on a changed parameter.", "static void map_vectors(solver *s)",
+		func(w *ctext.Writer) { m.writeGroups(w, groups, func(mask Mask) bool { return mask&^matrices != 0 }) })
 	return operations
+}
+
+func (m *Maps) writeGroups(w *ctext.Writer, groups [][]step, wanted func(Mask) bool) {
+	for _, group := range groups {
+		if mask := group[0].mask; wanted(mask) {
+			w.Line("%s", ctext.Comment(m.names(mask)))
+			w.Block("if (s->changed & "+mask.String()+")", func() { writeLevels(w, group) })
+		}
+	}
 }
 
 func (m *Maps) names(mask Mask) string {

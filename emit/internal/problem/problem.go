@@ -26,6 +26,9 @@ type Problem struct {
 
 	// The parameters of P, of A and G, and of c.
 	CurvatureMask, ConstraintMask, VectorMask maps.Mask
+
+	// MatrixChanges is the expected share of solves that follow a change of K.
+	MatrixChanges float64
 }
 
 // Method is one way to solve a problem.
@@ -91,6 +94,9 @@ func New(standard *program.Standard, u *ctext.Unit) *Problem {
 
 // MatrixMask is the parameters of K.
 func (p *Problem) MatrixMask() maps.Mask { return p.CurvatureMask | p.ConstraintMask }
+
+// MatricesSeldomChange reports whether what follows a change of K should be small rather than fast.
+func (p *Problem) MatricesSeldomChange() bool { return p.MatrixChanges < 0.15 }
 
 // Unknowns is the length of v.
 func (p *Problem) Unknowns() int { return len(p.Variables) + len(p.Rows) }

@@ -5,8 +5,12 @@ static bool refresh(solver *s) {
   if (s->info.bad_parameter >= 0) {
     return false;
   }
-  map_parameters(s);
-  if ((s->owner < 0 || (s->changed & IN_MATRIX)) && !measure_matrix(s)) {
+  const bool new_matrix = s->owner < 0 || (s->changed & IN_MATRIX);
+  if (new_matrix) {
+    map_matrices(s);
+  }
+  map_vectors(s);
+  if (new_matrix && !measure_matrix(s)) {
     s->info.bad_parameter = blame(s, IN_MATRIX);
     return false;
   }
@@ -32,8 +36,8 @@ static void hand_to(solver *s, int method) {
 }
 //@ if .Fallback
 
-/* Tries {{.First}} for about as long as the interior point would take, and then that. After several
- * failures in a row it leaves the first out for a while, twice as long each time. */
+/* Tries {{.First}} for about twice as long as the interior point would take, and then that. After several
+ * slow or failed tries in a row it leaves the first out for a while, twice as long each time. */
 static p_status run_methods(solver *s) {
   const int limit = s->settings.max_iterations;
   if (!s->settings.warm_start) {
@@ -45,12 +49,13 @@ static p_status run_methods(solver *s) {
   } else {
     hand_to(s, 0);
     const p_status status = run_{{.First}}(s, limit / 2 < {{.Budget}} ? limit / 2 : {{.Budget}});
-    if (status == P_SOLVED || status == P_INFEASIBLE) {
-      s->failures = 0;
+    const bool settled = status == P_SOLVED || status == P_INFEASIBLE;
+    const bool quick = settled && s->info.iterations <= {{.Budget}} / 2;
+    s->failures = quick ? 0 : s->failures + (s->failures < 8 ? 1 : 0);
+    s->rest = (1 << s->failures) / 8;
+    if (settled) {
       return status;
     }
-    s->failures += s->failures < 8 ? 1 : 0;
-    s->rest = (1 << s->failures) / 8;
   }
   hand_to(s, 1);
   return run_{{.Fallback}}(s, limit);

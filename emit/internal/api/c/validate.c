@@ -2,11 +2,11 @@ static bool has_no_nan(const real *a, int n) { return !is_nan(largest(a, n)); }
 
 /* Whether sign * a[k] is positive for every k, or zero where that is allowed. */
 static OUTLINED bool has_sign(const real *a, int n, real sign, bool allows_zero) {
-  int wrong = 0;
+  bits wrong = 0;
   VECTOR for (int k = 0; k < n; k++) {
-    wrong += (sign * a[k] > 0) | (allows_zero & (sign * a[k] >= 0)) ? 0 : 1;
+    wrong = raised(wrong, -sign * a[k]);
   }
-  return wrong == 0 && has_no_nan(a, n);
+  return wrong == 0 && has_no_nan(a, n) && (allows_zero || count_nonzeros(a, n) == n);
 }
 
 /* The error that a symmetric or semidefinite matrix may have: the square root of the precision,
@@ -79,7 +79,7 @@ static int first_invalid(solver *s) {
 }
 
 /* Among some parameters, the likeliest to have made a coefficient infinite or undefined. */
-static OUTLINED int blame(const solver *s, parameter_set among) {
+static COLD int blame(const solver *s, parameter_set among) {
   //@ if .Suspects
   SCALAR for (int k = 0; k < {{.Suspects}}; k++) {
     if (!is_finite(s->coef[{{.SuspectSlots}}[k]])) {

@@ -10,7 +10,7 @@ typedef struct {
 
 /* Finds the residual of the last equation, q'x + b'y + h'z + x'Px + kappa = 0, and its gradient. Also
  * measures the point as a certificate: in a problem with no optimum it runs off along one. */
-static void examine_embedding(solver *s, embedding *e) {
+static COLD void examine_embedding(solver *s, embedding *e) {
   p_ipm *const m = &s->work.ipm;
   real *const in = s->residual, *const out = s->size;
   clear(in, UNKNOWNS);
@@ -138,7 +138,7 @@ static p_status follow_path(solver *s, int limit) {
     }
     idle = residual + gap < {{real 0.8}} * mark ? 0 : idle + 1;
     mark = idle == 0 ? residual + gap : mark;
-    if (idle > TUNE(10, 4) || !is_finite(residual + gap)) {
+    if (idle > 4 || !is_finite(residual + gap)) {
       break;
     }
     /* A residual that falls less than the step promised shows that the solves are inexact. */
@@ -150,7 +150,7 @@ static p_status follow_path(solver *s, int limit) {
 }
 
 /* Refined steps on the embedding, which end at an optimum or at a certificate. */
-static p_status follow_embedded_path(solver *s, int limit) {
+static COLD p_status follow_embedded_path(solver *s, int limit) {
   p_ipm *const m = &s->work.ipm;
   embedding e = {0, 0, 0, 0, 0, 0, ENDLESS, ENDLESS};
   real left = 1, mark = ENDLESS;
@@ -186,7 +186,7 @@ static p_status follow_embedded_path(solver *s, int limit) {
   return stalled(s);
 }
 
-static p_status run_ipm(solver *s, int limit) {
+static {{if .IsFallback}}COLD {{end}}p_status run_ipm(solver *s, int limit) {
   p_ipm *const m = &s->work.ipm;
   p_status status = P_NUMERICAL_ERROR;
   bool warm = s->warm && !s->fresh && !m->had_free_rows;

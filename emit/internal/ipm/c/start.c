@@ -23,15 +23,6 @@ static void equilibrate(solver *s, int passes) {
   m->passes = passes;
 }
 
-/* The mean of the entries of a that are not zero. */
-static OUTLINED real typical(const real *a, int n) {
-  int count = 0;
-  VECTOR for (int k = 0; k < n; k++) {
-    count += magnitude(a[k]) > 0 ? 1 : 0;
-  }
-  return count > 0 ? total_magnitudes(a, n) / (real)count : 0;
-}
-
 /* Guesses the size of each unknown from the data, and finds the rows that are free. A variable's or a
  * slack's size times its multiplier's is m->energy, in the units of the cost. */
 static void choose_scales(solver *s) {
@@ -58,7 +49,7 @@ static void choose_scales(solver *s) {
 
   /* A distant limit gets a large unit, so that it does not pull the start towards itself. */
   VECTOR for (int i = 0; i < SLACKS; i++) {
-    m->is_free[i] = (h[i] < INFINITE_LIMIT) & (m->slack_unit[i] > 0) ? 0 : 1;
+    m->is_free[i] = ((h[i] < INFINITE_LIMIT) & (m->slack_unit[i] > 0)) ? 0 : 1;
     m->slack_unit[i] = larger(m->slack_unit[i], h[i]);
   }
   m->degree = (real)INEQUALITIES - total(m->is_free, INEQUALITIES);

@@ -1,6 +1,6 @@
 /* Finds each row's own scale: its mean coefficient, with the spec's variables at one unit each.
  * Returns whether K is finite. */
-static bool measure_matrix(solver *s) {
+static AFTER_MATRIX_CHANGE bool measure_matrix(solver *s) {
   real *const units = s->residual;
   clear(units, UNKNOWNS);
   mark_declared(units);
@@ -56,7 +56,7 @@ static bool is_contradictory(const solver *s) {
     worst = raised(worst, s->row_scale[i] > 0 ? 0 : magnitude(s->rhs[i]));
   }
   VECTOR for (int i = FIRST_SLACK; i < FIRST_SLACK + INEQUALITIES; i++) {
-    worst = raised(worst, (s->row_scale[i] > 0) & (s->rhs[i] > -INFINITE_LIMIT) ? 0 : -s->rhs[i]);
+    worst = raised(worst, ((s->row_scale[i] > 0) & (s->rhs[i] > -INFINITE_LIMIT)) ? 0 : -s->rhs[i]);
   }
   //@ range .ConeLoops
   VECTOR for (int k = 0; k < {{.Count}}; k++) {

@@ -16,6 +16,9 @@ enum {
 #define IN_MATRIX {{.MatrixMask}}
 #define IN_VECTORS {{.DataMask}}
 
+/* Marks code that runs only after a change of K, which is expected {{if .MatricesSeldomChange}}seldom{{else}}often{{end}}. */
+#define AFTER_MATRIX_CHANGE {{if .MatricesSeldomChange}}COLD{{else}}OUTLINED{{end}}
+
 #define INFINITE_LIMIT {{real 1e20}}
 //@ range .ConeLoops
 

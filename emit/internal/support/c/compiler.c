@@ -1,21 +1,27 @@
 /* Hints for speed and size, none of which changes the mathematics. Define P_PORTABLE to do without
  * them. VECTOR marks a loop whose iterations are independent, SCALAR one that gains nothing from being
- * unrolled, and UNROLLED a short one inside a VECTOR loop. */
+ * unrolled, and UNROLLED a short one inside a VECTOR loop. A COLD function is compiled for size. */
 #if defined(__clang__) && !defined(P_PORTABLE)
 #define RESTRICT __restrict
 #define OUTLINED __attribute__((noinline))
+#define COLD __attribute__((noinline, cold))
+#define NOT_VECTORISED __asm__("")
 #define VECTOR _Pragma("nounroll")
 #define SCALAR _Pragma("nounroll")
 #define UNROLLED
 #elif defined(__GNUC__) && __GNUC__ >= 8 && !defined(P_PORTABLE)
 #define RESTRICT __restrict
 #define OUTLINED __attribute__((noinline, noclone))
+#define COLD __attribute__((noinline, noclone, cold))
+#define NOT_VECTORISED __asm__("")
 #define VECTOR _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #define SCALAR _Pragma("GCC unroll 1")
 #define UNROLLED _Pragma("GCC unroll 8")
 #else
 #define RESTRICT
 #define OUTLINED
+#define COLD
+#define NOT_VECTORISED (void)0
 #define VECTOR
 #define SCALAR
 #define UNROLLED

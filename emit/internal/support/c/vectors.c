@@ -21,6 +21,7 @@ static OUTLINED real dot(const real *a, const real *b, int n) {
   real rest = 0;
   SCALAR for (; k < n; k++) {
     rest += a[k] * b[k];
+    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -40,6 +41,7 @@ static OUTLINED real dot_magnitudes(const real *a, const real *b, int n) {
   real rest = 0;
   SCALAR for (; k < n; k++) {
     rest += magnitude(a[k] * b[k]);
+    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -59,6 +61,7 @@ static OUTLINED real total(const real *a, int n) {
   real rest = 0;
   SCALAR for (; k < n; k++) {
     rest += a[k];
+    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -78,6 +81,7 @@ static OUTLINED real total_magnitudes(const real *a, int n) {
   real rest = 0;
   SCALAR for (; k < n; k++) {
     rest += magnitude(a[k]);
+    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -137,5 +141,52 @@ static OUTLINED void subtract_four(real *RESTRICT out, const real *factors, cons
   const real *const a = vectors[0], *const b = vectors[1], *const c = vectors[2], *const d = vectors[3];
   VECTOR for (int k = 0; k < n; k++) {
     out[k] -= (factors[0] * a[k] + factors[1] * b[k]) + (factors[2] * c[k] + factors[3] * d[k]);
+  }
+}
+
+static OUTLINED int count_nonzeros(const real *a, int n) {
+  bits count = 0;
+  VECTOR for (int k = 0; k < n; k++) {
+    count += magnitude(a[k]) > 0 ? 1 : 0;
+  }
+  return (int)count;
+}
+
+/* The mean size of the entries of a that are not zero. */
+static OUTLINED real typical(const real *a, int n) {
+  const int count = count_nonzeros(a, n);
+  return count > 0 ? total_magnitudes(a, n) / (real)count : 0;
+}
+
+/* Below this length a call of a vector kernel costs more than it saves. */
+#define SHORT 12
+
+static inline real short_dot(const real *a, const real *b, int n) {
+  if (n >= SHORT) {
+    return dot(a, b, n);
+  }
+  real sum = 0;
+  SCALAR for (int k = 0; k < n; k++) {
+    sum += a[k] * b[k];
+    NOT_VECTORISED;
+  }
+  return sum;
+}
+
+static inline void short_add_scaled(real *out, real factor, const real *a, int n) {
+  if (n >= SHORT) {
+    add_scaled(out, factor, a, n);
+    return;
+  }
+  SCALAR for (int k = n - 1; k >= 0; k--) {
+    out[k] += factor * a[k];
+    NOT_VECTORISED;
+  }
+}
+
+/* out -= a * b, entry by entry. */
+static OUTLINED void subtract_products(real *out, const real *a, const real *b, int n) {
+  VECTOR for (int k = 0; k < n; k++) {
+    out[k] -= a[k] * b[k];
   }
 }

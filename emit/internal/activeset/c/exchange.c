@@ -1,0 +1,152 @@
+/* A pivot this far below its diagonal entry marks a row that depends on the working set. */
+#define DEPENDENT {{if single}}4e-6f{{else}}1e-12{{end}}
+/* An entry of a direction this small is rounding, and must not stop an endless step. */
+#define NEGLIGIBLE {{if single}}1e-4f{{else}}1e-9{{end}}
+
+/* Brings near up to date with one row's multiplier. */
+static inline void apply_multiplier(p_active_set *m, int row) {
+  add_scaled(m->near, m->in_near[row] - m->multiplier[row], column_of(m, row), NEAR);
+  m->in_near[row] = m->multiplier[row];
+}
+
+static void hold_at_bound(p_active_set *m, int row, bool at_cap) {
+  m->multiplier[row] = at_cap ? m->cap[row] : 0;
+  m->sense[row] = at_cap ? -1 : 1;
+}
+
+static OUTLINED void update_excess(solver *s) {
+  p_active_set *const m = &s->work.active_set;
+  multiply_rows(s, m->near, m->excess);
+  VECTOR for (int i = 0; i < ROWS; i++) {
+    m->excess[i] -= m->bound[i]{{if .HasSoft}} + m->softness[i] * m->multiplier[i]{{end}};
+  }
+}
+
+/* Moves the working set's multipliers by *length times sign times the direction, or less if one reaches a
+ * bound: that one then leaves. Entries below floor do not count. Returns whether one left. */
+static OUTLINED bool advance(p_active_set *m, real sign, real *length, real floor) {
+  real step = *length;
+  int blocker = -1;
+  SCALAR for (int k = 0; k < m->count; k++) {
+    const int row = m->member[k];
+    const real rate = sign * m->direction[k];
+    const real room = rate < 0 ? m->multiplier[row] : m->cap[row] - m->multiplier[row];
+    if (room < step * magnitude(rate) && room < INFINITE_LIMIT && magnitude(rate) > floor * m->per_size[row]) {
+      step = larger(0, room) / magnitude(rate);
+      blocker = k;
+    }
+  }
+  *length = step;
+  if (step >= INFINITE_LIMIT) {
+    return false;
+  }
+  SCALAR for (int k = 0; k < m->count; k++) {
+    m->multiplier[m->member[k]] += step * sign * m->direction[k];
+  }
+  if (blocker >= 0) {
+    hold_at_bound(m, m->member[blocker], sign * m->direction[blocker] > 0);
+    apply_multiplier(m, m->member[blocker]);
+    remove_member(m, blocker);
+  }
+  return blocker >= 0;
+}
+
+/* Makes the working set's rows tight, dropping those whose multipliers reach a bound on the way. */
+static p_status tighten_members(solver *s, int limit) {
+  p_active_set *const m = &s->work.active_set;
+  SCALAR for (int k = 0; k < m->count; k++) {
+    m->pending[k] = m->excess[m->member[k]];
+    NOT_VECTORISED;
+  }
+  SCALAR for (int round = 0; round <= CAPACITY; round++) {
+    real length = 1;
+    copy(m->direction, m->pending, m->count);
+    solve_lower(m);
+    multiply_entries(m->direction, m->direction, m->per_pivot, m->count);
+    solve_upper(m);
+    if (!advance(m, 1, &length, 0)) {
+      break;
+    }
+    if (s->info.iterations >= limit) {
+      return P_ITERATION_LIMIT;
+    }
+    s->info.iterations++;
+    scale(m->pending, 1 - length, m->pending, m->count);
+  }
+  return P_SOLVED;
+}
+
+/* Moves a violated row's multiplier, with the working set kept tight, until the row is tight too or the
+ * multiplier reaches its other bound. If nothing stops it, the direction suggests infeasibility. */
+static p_status bring_in(solver *s, int row, int limit) {
+  p_active_set *const m = &s->work.active_set;
+  const real diagonal = load_row(s, row), sense = m->sense[row];
+  real violation = sense * m->excess[row];
+  SCALAR for (int round = 0; round <= CAPACITY; round++) {
+    if (s->info.iterations >= limit) {
+      return P_ITERATION_LIMIT;
+    }
+    s->info.iterations++;
+    const real pivot = extend_factor(m, diagonal);
+    const bool independent = pivot > DEPENDENT * diagonal && pivot > 0;
+    const real room = sense > 0 ? m->cap[row] - m->multiplier[row] : m->multiplier[row];
+    const bool becomes_tight = independent && violation < room * pivot;
+    real length = becomes_tight ? violation / pivot : room;
+    solve_upper(m);
+    const bool blocked = advance(m, -sense, &length, independent ? 0 : NEGLIGIBLE / m->per_size[row]);
+    if (length >= INFINITE_LIMIT) {
+      return P_INFEASIBLE;
+    }
+    m->multiplier[row] += sense * length;
+    if (blocked) {
+      violation -= independent ? length * pivot : 0;
+    } else if (!becomes_tight) {
+      hold_at_bound(m, row, sense > 0);
+      apply_multiplier(m, row);
+      return P_SOLVED;
+    } else if (m->count < CAPACITY) {
+      admit(m, row, pivot);
+      return P_SOLVED;
+    } else {
+      break;
+    }
+  }
+  return P_NUMERICAL_ERROR;
+}
+
+/* The row that most wants its multiplier moved, or -1 if none does by more than the threshold. Each
+ * row's number replaces the last bits of its score, so that one maximum finds both. */
+static int most_violated(const p_active_set *m, real threshold) {
+  const bits number = {{.IndexMask}};
+  bits best = 0;
+  VECTOR for (bits i = 0; i < ROWS; i++) {
+    const bits score = (to_bits(m->sense[i] * m->excess[i] * m->per_size[i]) & ~number) | i;
+    best = score > best ? score : best;
+  }
+  return from_bits(best & ~number) > threshold ? (int)(best & number) : -1;
+}
+
+/* Solves the dual problem, starting from the current multipliers and from m->position. On a hint of
+ * infeasibility, *culprit is the row that could not be brought in. */
+static p_status exchange_rows(solver *s, real threshold, int limit, int *culprit) {
+  p_active_set *const m = &s->work.active_set;
+  p_status status = P_SOLVED;
+  pick_near(m->position, m->near);
+  copy(m->in_near, m->multiplier, ROWS);
+  if (m->count > 0) {
+    update_excess(s);
+    status = tighten_members(s, limit);
+  }
+  for (int round = 0; round <= limit && status == P_SOLVED; round++) {
+    SCALAR for (int k = 0; k < m->count; k++) {
+      apply_multiplier(m, m->member[k]);
+    }
+    update_excess(s);
+    *culprit = most_violated(m, threshold);
+    if (*culprit < 0) {
+      break;
+    }
+    status = bring_in(s, *culprit, limit);
+  }
+  return status;
+}
