@@ -68,8 +68,11 @@ func (c *call) write(files ...outputFile) error {
 // checkDestination refuses to replace an input, or anything but a plain file.
 func (c *call) checkDestination(path string) error {
 	existing, err := os.Lstat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
 	if err != nil {
-		return nil // writing will say what is wrong, if anything is
+		return fileError(path, "write the file", err)
 	}
 	if !existing.Mode().IsRegular() {
 		return fmt.Errorf("%s: cannot write the file: a folder, link or device has that name", path)

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"rules_cvx/emit"
 	"rules_cvx/tools/internal/solvertest"
 )
 
@@ -142,6 +143,13 @@ func TestCheck(t *testing.T) {
 	w.refuse("bad.cvx:2:10: ", "check", w.write("bad.cvx", "variable x\nminimize y\n"))
 }
 
+func TestABackendThatCannotServeIsRefused(t *testing.T) {
+	w := newWorkspace(t)
+	cone := w.write("cone.cvx", "variable x(3)\nminimize sum(x)\nsubject to\n  norm(x) <= 1\n")
+	w.refuse(emit.ErrUnfit.Error(), "generate", cone, "--backend", "active_set", "--out", w.path("out"))
+	w.wantFiles("out")
+}
+
 func TestGenerateIsRepeatableWhereverTheFlagsAndFilesAre(t *testing.T) {
 	w := newWorkspace(t)
 	w.succeed("generate", w.spec, "--out", w.path("a/b"), "--dim", "N=3")
@@ -158,7 +166,7 @@ func TestAFaultLeavesNoOutputAndLosesNothing(t *testing.T) {
 	w.refuse("bad.json:1:2: step 1", "generate", w.spec, "--samples", w.write("bad.json", "[1]"), "--out", w.path("out"))
 	w.refuse("cannot name a solver", "generate", w.spec, "--name", "../p", "--out", w.path("out"))
 	w.refuse("another --name", "generate", w.spec, "--name", "main", "--cmake", "--out", w.path("out"))
-	w.refuse("cannot make the folder", "generate", w.spec, "--out", w.cases)
+	w.refuse("cannot write the file: not a directory", "generate", w.spec, "--out", w.cases)
 	w.refuse("one of the inputs", "report", w.spec, "--out", w.spec)
 	w.wantFiles(".", "bad.cvx", "bad.json", "box.cvx", "box.json")
 

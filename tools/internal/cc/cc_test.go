@@ -15,9 +15,9 @@ func TestHostSplitsCC(t *testing.T) {
 		t.Fatal(err)
 	}
 	for command, want := range map[string]Compiler{
-		spaced:                      {spaced},
-		`'` + spaced + `'  -m32`:    {spaced, "-m32"},
-		` sh -DA="b c" '$HOME;"x"'`: {"sh", "-DA=b c", `$HOME;"x"`},
+		spaced:                     {spaced},
+		`'` + spaced + `'  -m32`:   {spaced, "-m32"},
+		`sh -DA="b c" '$HOME;"x"'`: {"sh", "-DA=b c", `$HOME;"x"`},
 	} {
 		t.Setenv("CC", command)
 		if got, err := Host(); err != nil || !slices.Equal(got, want) {

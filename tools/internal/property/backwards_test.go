@@ -30,16 +30,19 @@ var families = map[string]family{
 	"separable, zero weights": {separable, dice.weightlessStep},
 }
 
+func (f family) problem(t *testing.T, d dice, count int) solvertest.Problem {
+	steps := make([]object, count)
+	for i := range steps {
+		steps[i] = f.step(d)
+	}
+	return newProblem(t, f.spec, steps)
+}
+
 func eachFamily(t *testing.T, test func(*testing.T, solvertest.Problem)) {
 	for name, family := range families {
 		t.Run(name, func(t *testing.T) {
-			eachSeed(t, 1, func(t *testing.T, d dice) {
-				steps := make([]object, 60)
-				for i := range steps {
-					steps[i] = family.step(d)
-				}
-				test(t, newProblem(t, family.spec, steps))
-			})
+			t.Parallel()
+			eachSeed(t, 1, func(t *testing.T, d dice) { test(t, family.problem(t, d, 60)) })
 		})
 	}
 }

@@ -25,11 +25,8 @@ func TestUpdatesLeaveNothingStale(t *testing.T) {
 		})
 	})
 	for _, name := range []string{"linear", "quadratic", "separable", "conic"} {
-		family := families[name]
 		t.Run(name, func(t *testing.T) {
-			eachSeed(t, 1, func(t *testing.T, d dice) {
-				run(t, d, newProblem(t, family.spec, []object{family.step(d)}), 40)
-			})
+			eachSeed(t, 1, func(t *testing.T, d dice) { run(t, d, families[name].problem(t, d, 1), 40) })
 		})
 	}
 	for _, name := range []string{"language/stages", "language/parameter_formulas", "models/portfolio", "models/quadcopter"} {

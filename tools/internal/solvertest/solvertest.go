@@ -116,19 +116,26 @@ type Variant struct {
 	Precision     Precision
 }
 
+// Generate makes one solver.
+func (p Problem) Generate(options emit.Options, precision Precision) (Variant, error) {
+	options.Precision = precision.Name
+	solver, err := emit.Generate(p.Program, options)
+	return Variant{solver, p, options.Name, options.Backend, precision}, err
+}
+
 // Variants generates a solver with each back end that takes the problem. One that
 // only repeats an earlier one's source is left out.
 func (p Problem) Variants(t testing.TB, name string, precision Precision) []Variant {
 	t.Helper()
 	var variants []Variant
 	for _, backend := range slices.Concat(general, specialists) {
-		solver, err := emit.Generate(p.Program, emit.Options{Name: name, Backend: backend, Precision: precision.Name})
+		next, err := p.Generate(emit.Options{Name: name, Backend: backend}, precision)
 		switch {
 		case errors.Is(err, emit.ErrUnfit) && slices.Contains(specialists, backend):
 		case err != nil:
 			t.Fatalf("%s in %s: %v\nfor the spec\n%s", backend, precision.Name, err, p.Program.Text)
-		case !slices.ContainsFunc(variants, func(v Variant) bool { return slices.Equal(v.Source, solver.Source) }):
-			variants = append(variants, Variant{solver, p, name, backend, precision})
+		case !slices.ContainsFunc(variants, func(v Variant) bool { return slices.Equal(v.Source, next.Source) }):
+			variants = append(variants, next)
 		}
 	}
 	return variants
