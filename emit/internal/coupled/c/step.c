@@ -1,0 +1,108 @@
+//@ if .Shares
+/* Adds to each bent row the slopes that its kinks have at x. */
+static void linearise_rows(p_coupled_newton *m) {
+  copy(m->rows + STRAIGHT_ROWS * LAYER, m->bases, (COUPLINGS - STRAIGHT_ROWS) * LAYER);
+  SCALAR for (int k = 0; k < SHARE_LAYERS; k++) {
+    real *const row = m->rows + {{.ShareRows}}[k] * LAYER;
+    const real *const tangent = m->tangent + {{.ShareLayers}}[k] * LAYER;
+    VECTOR for (int j = 0; j < LAYER; j++) {
+      row[j] += m->shares[k * LAYER + j] * tangent[j];
+    }
+  }
+}
+
+//@ end
+/* The dual function's curvature is A diag(give) A', plus the springs on the diagonal. This finds its
+ * upper triangle, from the last multiple of four before the diagonal, but for the rows that are held. */
+static void form_gram(p_coupled_newton *m) {
+  SCALAR for (int i = 0; i < COUPLINGS; i++) {
+    const int first = i / 4 * 4;
+    real *const row = m->gram + i * GRAM_WIDTH;
+    if (m->held[i]) {
+      continue;
+    }
+    VECTOR for (int j = 0; j < LAYER; j++) {
+      m->scratch[j] = m->rows[i * LAYER + j] * m->give[j];
+    }
+    multiply_layers(row + first, m->rows + first * LAYER, m->scratch, COUPLINGS - first);
+    row[i] += m->spring[i] * m->spring[i] * m->softness[LAYER + i];
+  }
+}
+
+/* Where no free item answers to a row, the dual function is flat as far as the next corner. A small
+ * pivot sends the step well past that, and the line search comes back to it. */
+static real stand_in_pivot(const solver *s, const p_coupled_newton *m, int i) {
+  const real *const row = m->rows + i * LAYER;
+  const real size = dot(row, row, LAYER) + EPSILON * m->row_size[i] * m->row_size[i];
+  return larger({{real 1e-3}} * size / s->curvature, LOST_PIVOT * m->gram[i * GRAM_WIDTH + i]) + TINY;
+}
+
+/* Solves gram * move = target over the rows that are not held, by elimination. Whole rows are updated
+ * because that vectorises; what lands left of the diagonal is never read. */
+static OUTLINED void find_move(const solver *s, p_coupled_newton *m) {
+  copy(m->factor, m->gram, COUPLINGS * GRAM_WIDTH);
+  SCALAR for (int i = 0; i < COUPLINGS; i++) {
+    m->move[i] = m->target[i];
+  }
+  SCALAR for (int k = 0; k < COUPLINGS; k++) {
+    const real *const row = m->factor + k * GRAM_WIDTH;
+    m->per_pivot[k] = 0;
+    if (m->held[k]) {
+      continue;
+    }
+    const real per_pivot = 1 / (row[k] > LOST_PIVOT * m->gram[k * GRAM_WIDTH + k] ? row[k] : stand_in_pivot(s, m, k));
+    const real known = m->move[k];
+    m->per_pivot[k] = per_pivot;
+    SCALAR for (int i = k + 1; i < COUPLINGS; i++) {
+      const real multiple = row[i] * per_pivot;
+      real *const later = m->factor + i * GRAM_WIDTH;
+      for (int j = 0; j < GRAM_WIDTH; j++) {
+        later[j] -= multiple * row[j];
+      }
+      m->move[i] -= multiple * known;
+    }
+  }
+  SCALAR for (int k = COUPLINGS - 1; k >= 0; k--) {
+    const real known = m->held[k] ? 0 : m->move[k] * m->per_pivot[k];
+    m->move[k] = known;
+    SCALAR for (int i = 0; i < k; i++) {
+      m->move[i] -= m->factor[i * GRAM_WIDTH + k] * known;
+    }
+  }
+}
+
+/* Climbs the quadratic model of the dual function. Each multiplier of an inequality that reaches zero
+ * on the way is held there, and the rest go on. Returns the dual function's slope along the step. */
+static real find_newton_step(const solver *s, p_coupled_newton *m) {
+  SCALAR for (int i = 0; i < COUPLINGS; i++) {
+    m->held[i] = i >= COUPLING_EQUALITIES && m->y[i] <= 0 && m->excess[i] <= 0;
+    m->target[i] = m->held[i] ? 0 : m->excess[i];
+    m->step[i] = 0;
+  }
+  //@ if .Shares
+  linearise_rows(m);
+  //@ end
+  form_gram(m);
+  SCALAR for (int pass = COUPLING_EQUALITIES; pass <= COUPLINGS; pass++) {
+    real share = 1;
+    int blocking = -1;
+    find_move(s, m);
+    SCALAR for (int i = COUPLING_EQUALITIES; i < COUPLINGS; i++) {
+      const real room = larger(0, m->y[i] + m->step[i]);
+      if (room + share * m->move[i] < 0) {
+        share = -room / m->move[i];
+        blocking = i;
+      }
+    }
+    SCALAR for (int i = 0; i < COUPLINGS; i++) {
+      m->step[i] += share * m->move[i];
+      m->target[i] *= 1 - share;
+    }
+    if (blocking < 0) {
+      break;
+    }
+    m->held[blocking] = true;
+    m->step[blocking] = -m->y[blocking];
+  }
+  return dot(m->step, m->excess, COUPLINGS);
+}
