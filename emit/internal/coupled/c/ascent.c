@@ -20,18 +20,20 @@ static real longest_ascent(const p_coupled_newton *m) {
 }
 
 /* Guesses where the slope is zero, between a point that climbs and one that falls. The slope is taken
- * to be level at one end and then a ramp, as long as makes its integral the change in value. */
-static real guess_summit(trial_point low, trial_point high, real noise) {
+ * to be level at one end and then a ramp, as long as makes its integral the change in value. If such a
+ * guess has just fallen short, the slope is more like a cliff, and that is where the tangents meet. */
+static real guess_summit(trial_point low, trial_point high, real noise, bool fell_short) {
   const real span = high.length - low.length, drop = low.slope - high.slope, half = {{real 0.5}};
-  const real meeting = ((high.value - low.value) / span - high.slope) / drop; /* of the tangents */
+  const real meeting = ((high.value - low.value) / span - high.slope) / drop;
   const real doubt = 4 * noise / (span * drop) + NOISE;
   const real middle = doubt < half ? smaller(larger(meeting, doubt), 1 - doubt) : half;
   const real from = larger(0, 2 * middle - 1), to = smaller(1, 2 * middle);
-  return low.length + span * (from + (to - from) * low.slope / drop);
+  return low.length + span * larger(from + (to - from) * low.slope / drop, fell_short ? middle : 0);
 }
 
-/* Moves along the step until the dual function has risen enough and its slope has begun to fall, which
- * are Wolfe's conditions. Returns false if there is no such point, as when nothing is feasible. */
+/* Moves along the step until the dual function has not fallen and its slope has mostly gone. Near the
+ * summit, the item that stopped the climb is free, so that the next step knows of it. Returns false if
+ * there is no summit, as when nothing is feasible. */
 static bool search_line(p_coupled_newton *m, real slope) {
   const trial_point start = {0, m->value, slope};
   const real noise = m->value_noise;
@@ -44,17 +46,20 @@ static bool search_line(p_coupled_newton *m, real slope) {
     if (!is_finite(here.value + here.slope)) {
       return false;
     }
-    if (here.slope < 0 && here.value + noise < start.value + {{real 0.1}} * here.length * slope) {
-      high = here;
-    } else if (here.slope <= {{real 0.9}} * slope || here.length >= longest_ascent(m)) {
+    const bool climbs = here.slope >= 0;
+    const bool gains = climbs || here.value + noise >= start.value + {{real 0.01}} * here.length * slope;
+    const real level = trial > 0 ? {{real 0.1}} : climbs ? {{real 0.9}} : {{real 0.5}}; /* lenient with Newton's own step */
+    if (gains && magnitude(here.slope) <= level * slope) {
       return true;
-    } else {
-      low = here;
     }
-    here.length = high.length > 0 ? guess_summit(low, high, noise + m->value_noise)
+    if (climbs && high.length <= 0 && here.length >= longest_ascent(m)) {
+      return true;
+    }
+    *(climbs ? &low : &high) = here;
+    here.length = high.length > 0 ? guess_summit(low, high, noise + m->value_noise, climbs)
                                   : smaller(8 * here.length, longest_ascent(m));
   }
-  return false;
+  return high.length > 0;
 }
 
 /* Takes a step that is too small for the dual function to show. The items follow it to first order,
