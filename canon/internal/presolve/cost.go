@@ -193,7 +193,8 @@ func (e *expansion) add(row, col int32, weight, product formula.ID) {
 // addTerm adds 2R'WR to P and 2R'Wc to q, where the term's rows are Rx + c.
 func (e *expansion) addTerm(term *costTerm) {
 	for k, weights := range term.weightRows(0) {
-		weight, right := formula.One, program.Affine{}
+		var right program.Affine
+		weight := formula.One
 		if len(weights.Terms) == 1 {
 			weight, right = weights.Terms[0].Coef, term.rows[weights.Terms[0].Var]
 		} else {

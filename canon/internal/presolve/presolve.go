@@ -7,7 +7,6 @@
 package presolve
 
 import (
-	"math"
 	"slices"
 
 	"rules_cvx/internal/formula"
@@ -163,30 +162,12 @@ func (r *reduction) reduce(i int) program.Row {
 	if i >= len(r.p.Equalities) {
 		offset = r.finite(offset)
 	}
-	return program.Row{Terms: expr.Terms, Bound: r.g.Sum(append(limits, offset)...), Place: r.rows[i].place}
-}
-
-// addCheck records what remains of count rows from first on. Their scale is
-// that of the rows as written, with each variable at its fixed value.
-func (r *reduction) addCheck(excess formula.ID, first, count int) {
-	if r.constantOr(excess, math.Inf(1)) <= 0 {
-		return
+	bound := r.g.Sum(append(limits, offset)...)
+	canVanish := !slices.ContainsFunc(expr.Terms, func(t program.Term) bool { return !r.isParametric(t.Coef) })
+	if canVanish && len(expr.Terms) > 0 && i < len(r.p.Equalities)+len(r.p.Inequalities) {
+		bound = r.snapped(bound)
 	}
-	abs := func(id formula.ID) formula.ID { return r.g.Apply(formula.Abs, id) }
-	var sizes []formula.ID
-	for _, each := range r.rows[first : first+count] {
-		sizes = append(sizes, abs(each.expr.Const))
-		for _, t := range each.expr.Terms {
-			sizes = append(sizes, r.g.Mul(abs(t.Coef), r.g.Sum(abs(r.valueOf(t.Var).expr.Const), formula.One)))
-		}
-	}
-	r.out.Checks = append(r.out.Checks, program.Check{Excess: excess, Size: r.g.Sum(sizes...)})
-}
-
-// finite makes a formula NaN where it is infinite, so that it cannot pass for an infinite limit.
-func (r *reduction) finite(id formula.ID) formula.ID {
-	factor, base := r.g.Split(id)
-	return r.g.Scale(factor, r.g.Apply(formula.Finite, base))
+	return program.Row{Terms: expr.Terms, Bound: bound, Place: r.rows[i].place}
 }
 
 func (r *reduction) constantOr(id formula.ID, otherwise float64) float64 {

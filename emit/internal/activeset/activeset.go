@@ -106,7 +106,8 @@ func (m *Method) Describe() problem.Description {
 		passes = 3
 	}
 	d := problem.Description{
-		Name: Name,
+		Name:  Name,
+		Exact: true,
 		Structure: []string{
 			fmt.Sprintf("The active set sees %d hard rows, %d kinks and %d soft rows, on %d variables; %d variables become bounds on multipliers.",
 				m.counts[hard], m.counts[kink], m.counts[soft], m.near, len(m.epigraphs)),

@@ -15,19 +15,18 @@ import (
 )
 
 type parameterData struct {
-	Name, Field, About string
-	Index, Stored      int
-	Bit                maps.Mask
-	IsScalar           bool
-	Valid              string // a C condition
+	Name, Field, About, Sign string
+	Stored                   int
+	Bit                      maps.Mask
+	IsScalar                 bool
 }
 
 // symmetricData describes the check of a symmetric parameter. The tables are empty for a dense one.
 type symmetricData struct {
-	Name, Field, Function string
-	Count, Each, Order    int
-	PSD                   bool
-	Positions, Mirrors    string
+	Name, Field, Function     string
+	Index, Count, Each, Order int
+	PSD                       bool
+	Positions, Mirrors        string
 }
 
 // writeParameters declares the parameters, and defines load_defaults, first_invalid and blame.
@@ -37,18 +36,15 @@ func (d *data) writeParameters(p *problem.Problem) {
 		each := &p.Parameters[k]
 		data := parameterData{
 			Name: each.Name, Field: maps.InputName(each.Name), About: about(each),
-			Index: k, Stored: each.Stored(), Bit: maps.Bit(k), IsScalar: len(each.Shape) == 0,
+			Sign: signOf(each), Stored: each.Stored(), Bit: maps.Bit(k), IsScalar: len(each.Shape) == 0,
 		}
-		conditions := []string{signCondition(each, data)}
+		d.HasSigns = d.HasSigns || data.Sign != anySign
 		if _, shape := each.Matrices(); each.Symmetric && !each.Diag && len(shape) == 2 && data.Stored > 0 {
 			symmetric := describeSymmetric(p.Unit, each, k)
-			d.Symmetric, conditions = append(d.Symmetric, symmetric), append(conditions, symmetric.Function+"(s)")
+			d.Symmetric = append(d.Symmetric, symmetric)
 			if each.PSD {
 				triangle = max(triangle, symmetric.Order*(symmetric.Order+1)/2)
 			}
-		}
-		if data.Valid = strings.Join(conditions, " && "); len(conditions) > 1 {
-			data.Valid = "(" + data.Valid + ")"
 		}
 		p.State.Reals(data.Field, data.Stored, "a parameter")
 		d.Parameters, d.NameWidth = append(d.Parameters, data), max(d.NameWidth, len(each.Name)+1)
@@ -68,28 +64,27 @@ func (d *data) writeParameters(p *problem.Problem) {
 	p.Unit.Include(validateSource, d)
 }
 
-func signCondition(each *program.Parameter, data parameterData) string {
-	entries, sign := fmt.Sprintf("s->%s, %d", data.Field, data.Stored), each.Sign
+var signWords = map[program.Sign]string{program.Nonneg: "nonneg", program.Nonpos: "nonpos", program.Pos: "pos"}
+
+// signOf is the C name of the sign that a parameter's entries must have.
+func signOf(each *program.Parameter) string {
 	_, shape := each.Matrices()
-	if each.PSD && (each.Diag || len(shape) < 2) && sign == program.AnySign {
-		sign = program.Nonneg
+	switch {
+	case each.Sign != program.AnySign:
+		return strings.ToUpper(signWords[each.Sign])
+	case each.PSD && (each.Diag || len(shape) < 2):
+		return "NONNEG"
 	}
-	switch sign {
-	case program.Nonneg:
-		return "has_sign(" + entries + ", 1, true)"
-	case program.Nonpos:
-		return "has_sign(" + entries + ", -1, true)"
-	case program.Pos:
-		return "has_sign(" + entries + ", 1, false)"
-	}
-	return "has_no_nan(" + entries + ")"
+	return anySign
 }
+
+const anySign = "ANY_SIGN"
 
 func describeSymmetric(u *ctext.Unit, each *program.Parameter, index int) symmetricData {
 	count, shape := each.Matrices()
 	data := symmetricData{
 		Name: each.Name, Field: maps.InputName(each.Name), Function: "is_symmetric_" + strconv.Itoa(index),
-		Count: count, Each: each.Stored() / count, Order: shape[0], PSD: each.PSD,
+		Index: index, Count: count, Each: each.Stored() / count, Order: shape[0], PSD: each.PSD,
 	}
 	if each.Pattern == nil {
 		return data
@@ -128,8 +123,7 @@ func writeDefaults(p *problem.Problem) {
 
 // about describes a parameter for the header.
 func about(each *program.Parameter) string {
-	text := "parameter " + each.Name + shapeText(each.Shape)
-	text += map[program.Sign]string{program.Nonneg: " nonneg", program.Nonpos: " nonpos", program.Pos: " pos"}[each.Sign]
+	text := strings.TrimSpace("parameter " + each.Name + shapeText(each.Shape) + " " + signWords[each.Sign])
 	switch {
 	case each.PSD:
 		text += " psd"

@@ -19,7 +19,15 @@ type Field struct {
 	Bytes         int
 	declaration   string
 	alignment     int
+	kind          fieldKind
 }
+
+type fieldKind uint8
+
+const (
+	scalarField fieldKind = iota
+	arrayField
+)
 
 // NewStruct starts an empty struct.
 func (u *Unit) NewStruct() *Struct { return &Struct{unit: u} }
@@ -47,28 +55,32 @@ func (s *Struct) Bool(name, comment string) { s.Scalar("bool", 1, name, comment)
 
 // Scalar adds a member of any C type.
 func (s *Struct) Scalar(kind string, bytes int, name, comment string) {
-	s.Fields = append(s.Fields, Field{name, comment, bytes, kind + " " + name, bytes})
+	s.Fields = append(s.Fields, Field{name, comment, bytes, kind + " " + name, bytes, scalarField})
 }
 
 // Array adds an array of any C type. C has no empty arrays, so it has one element at least.
 func (s *Struct) Array(kind string, bytes int, name string, count int, comment string) {
 	count = max(count, 1)
-	s.Fields = append(s.Fields, Field{name, comment, bytes * count, fmt.Sprintf("%s %s[%d]", kind, name, count), bytes})
+	s.Fields = append(s.Fields, Field{name, comment, bytes * count, fmt.Sprintf("%s %s[%d]", kind, name, count), bytes, arrayField})
 }
 
-// Bytes is the struct's size, rounded up to the widest alignment.
+// Bytes bounds the struct's size.
 func (s *Struct) Bytes() int {
 	total := 0
 	for _, field := range s.Fields {
 		total += field.Bytes
 	}
-	return (total + 7) / 8 * 8
+	const padding = 8 // after the scalars
+	return (total + padding + 7) / 8 * 8
 }
 
-// Members declares the fields, the widest first so that none needs padding.
+// Members declares the fields. Small ones come first, where short offsets reach
+// them, and wide types before narrow ones, so that there is one gap at most.
 func (s *Struct) Members() string {
 	fields := slices.Clone(s.Fields)
-	slices.SortStableFunc(fields, func(a, b Field) int { return cmp.Compare(b.alignment, a.alignment) })
+	slices.SortStableFunc(fields, func(a, b Field) int {
+		return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(b.alignment, a.alignment), cmp.Compare(a.Bytes, b.Bytes))
+	})
 	lines := make([]string, len(fields))
 	for k, field := range fields {
 		lines[k] = fmt.Sprintf("  %-34s /* %s */", field.declaration+";", Defuse(field.Comment))

@@ -126,6 +126,7 @@ func (m *Method) declare(work *ctext.Struct) {
 		work.Reals("middle", coneRows, "lambda of each cone's scaling")
 		work.Reals("blocks", m.system.blocks, "each cone's entries of the Newton system")
 	}
+	work.Real("primal", "the expected size of x, in its units")
 	work.Real("energy", "the expected size of s * z")
 	work.Real("degree", "the half-lines and cones that are not free")
 	work.Int("passes", "of equilibration behind unit")

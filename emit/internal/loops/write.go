@@ -35,21 +35,40 @@ func Function(u *ctext.Unit, comment, signature string, batches ...[]Statement) 
 func (n nest) write(w *ctext.Writer) {
 	statement, count := n.statement(w.Unit), len(n[0].members)
 	inner := func() {
-		if count == 1 {
-			w.Line("%s", statement)
-			return
-		}
 		hint := "VECTOR"
 		if n[0].strides[0] == 0 || slices.ContainsFunc(n[0].strides, isAwkward) {
 			hint = "SCALAR"
 		}
-		w.Block(fmt.Sprintf("%s for (int k = 0; k < %d; k++)", hint, count), func() { w.Line("%s", statement) })
+		if count == 1 {
+			w.Line("%s", statement)
+		} else {
+			loop(w, hint, "k", count, func() { w.Line("%s", statement) })
+		}
 	}
 	if len(n) == 1 {
 		inner()
+	} else if count == 1 && n.hasUnitStrides() {
+		loop(w, "VECTOR", "j", len(n), inner)
 	} else {
-		w.Block(fmt.Sprintf("SCALAR for (int j = 0; j < %d; j++)", len(n)), inner)
+		loop(w, "SCALAR", "j", len(n), inner)
 	}
+}
+
+func loop(w *ctext.Writer, hint, counter string, count int, body func()) {
+	next := counter + "++"
+	if hint == "SCALAR" {
+		next = "NEXT(" + counter + ")"
+	}
+	w.Block(fmt.Sprintf("%s for (int %s = 0; %s < %d; %s)", hint, counter, counter, count, next), body)
+}
+
+func (n nest) hasUnitStrides() bool {
+	for slot := range n[0].start {
+		if step, ok := n.stride(slot); !ok || isAwkward(step) || slot == 0 && step == 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // isAwkward reports whether vector code would need shuffles for a stride.

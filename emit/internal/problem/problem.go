@@ -29,6 +29,8 @@ type Problem struct {
 
 	// MatrixChanges is the expected share of solves that follow a change of K.
 	MatrixChanges float64
+	// ExactAnswers says that the usual method ends far within the tolerance, and calls offer_exact().
+	ExactAnswers bool
 }
 
 // Method is one way to solve a problem.
@@ -57,6 +59,10 @@ type Description struct {
 	Iteration  float64
 	Fixed      float64 // of each solve, whatever its iterations
 	Iterations float64 // expected in a warm solve
+
+	Exact bool // it calls offer_exact()
+
+	Library *Library // nil for a method of our own
 
 	// Doubt says why auto should not pick the method although it can run. It is empty if there is none.
 	Doubt string

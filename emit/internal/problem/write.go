@@ -100,7 +100,11 @@ func (p *Problem) writeProducts() {
 	const arguments = "(const solver *s, const real *RESTRICT v, real *RESTRICT out)"
 	loops.Function(p.Unit, "out = Kv", "static OUTLINED void multiply"+arguments, product)
 	takeMagnitudes(rows)
-	loops.Function(p.Unit, "out = |K||v|", "static OUTLINED void multiply_magnitudes"+arguments, product)
+	hint := "OUTLINED"
+	if p.ExactAnswers {
+		hint = "AFTER_MATRIX_CHANGE"
+	}
+	loops.Function(p.Unit, "out = |K||v|", "static "+hint+" void multiply_magnitudes"+arguments, product)
 }
 
 func takeMagnitudes(rows [][]loops.Term) {
@@ -124,13 +128,20 @@ func (p *Problem) writeCost() {
 	residuals, weighted := &loops.Array{Name: "s->cost_rows"}, &loops.Array{Name: "s->cost_weighted"}
 	var first, second []loops.Statement
 	var squares []loops.Term
+	constantWeights := p.hasFewConstantWeights()
 	for k := range p.Residuals {
 		first = append(first, loops.Set(residuals.At(k), p.Maps.Terms(p.Residuals[k], x)...))
-		second = append(second, loops.Set(weighted.At(k), p.Maps.Terms(p.Weighted[k], residuals)...))
-		squares = append(squares, loops.Product(1, residuals.At(k), weighted.At(k)))
+		if weights := p.Maps.Terms(p.Weighted[k], residuals); constantWeights {
+			squares = append(squares, weights[0].Times(residuals.At(k)))
+		} else {
+			second = append(second, loops.Set(weighted.At(k), weights...))
+			squares = append(squares, loops.Product(1, residuals.At(k), weighted.At(k)))
+		}
 	}
 	if len(p.Residuals) > 0 {
 		p.State.Reals("cost_rows", len(p.Residuals), "r, where the quadratic cost is r'Wr")
+	}
+	if len(second) > 0 {
 		p.State.Reals("cost_weighted", len(p.Residuals), "Wr")
 	}
 	linear := p.Linear
@@ -142,6 +153,21 @@ func (p *Problem) writeCost() {
 			loops.Set(parts.At(1), p.Maps.Terms(linear, x)...),
 			loops.Set(parts.At(2), p.Maps.Coef(p.Linear.Const)),
 		})
+}
+
+// hasFewConstantWeights reports whether the quadratic cost is a few plain sums of squares.
+func (p *Problem) hasFewConstantWeights() bool {
+	const mostSums = 4
+	sums, last := 0, formula.Zero
+	for _, weights := range p.Weighted {
+		if len(weights.Terms) != 1 || p.Maps.Mask(weights.Terms[0].Coef) != 0 {
+			return false
+		}
+		if weight := weights.Terms[0].Coef; weight != last {
+			sums, last = sums+1, weight
+		}
+	}
+	return sums <= mostSums
 }
 
 func (p *Problem) writeUnits() {

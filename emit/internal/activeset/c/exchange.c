@@ -40,7 +40,7 @@ static OUTLINED bool advance(p_active_set *m, real sign, real *length, real floo
   if (step >= INFINITE_LIMIT) {
     return false;
   }
-  SCALAR for (int k = 0; k < m->count; k++) {
+  SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     m->multiplier[m->member[k]] += step * sign * m->direction[k];
   }
   if (blocker >= 0) {
@@ -54,9 +54,8 @@ static OUTLINED bool advance(p_active_set *m, real sign, real *length, real floo
 /* Makes the working set's rows tight, dropping those whose multipliers reach a bound on the way. */
 static p_status tighten_members(solver *s, int limit) {
   p_active_set *const m = &s->work.active_set;
-  SCALAR for (int k = 0; k < m->count; k++) {
+  SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     m->pending[k] = m->excess[m->member[k]];
-    NOT_VECTORISED;
   }
   SCALAR for (int round = 0; round <= CAPACITY; round++) {
     real length = 1;

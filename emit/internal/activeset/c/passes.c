@@ -172,7 +172,7 @@ static OUTLINED p_status run_passes(solver *s, int limit) {
       //@ end
     }
     expand_point(s);
-    const real error = offer(s, m->point);
+    const real error = offer_exact(s, m->point);
     if (error <= s->settings.tolerance) {
       return status == P_SOLVED ? P_SOLVED : P_INACCURATE;
     }

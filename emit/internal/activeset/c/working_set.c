@@ -32,16 +32,14 @@ static OUTLINED void solve_upper(p_active_set *m) {
  * m->direction too. Returns its pivot. */
 static OUTLINED real extend_factor(p_active_set *m, real diagonal) {
   real *const last = row_of_factor(m, m->count);
-  SCALAR for (int k = 0; k < m->count; k++) {
+  SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     m->direction[k] = m->products[m->member[k]];
-    NOT_VECTORISED;
   }
   solve_lower(m);
-  SCALAR for (int k = 0; k < m->count; k++) {
+  SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     last[k] = m->direction[k] * m->per_pivot[k];
     diagonal -= last[k] * m->direction[k];
     m->direction[k] = last[k];
-    NOT_VECTORISED;
   }
   return diagonal;
 }
@@ -64,10 +62,9 @@ static OUTLINED void remove_member(p_active_set *m, int gone) {
     real *const to = row_of_factor(m, k);
     real entry = from[gone];
     copy(to, from, gone);
-    SCALAR for (int j = gone; j < k; j++) {
+    SCALAR for (int j = gone; j < k; NEXT(j)) {
       entry -= along[j] * from[j + 1];
       to[j] = from[j + 1] + gain[j] * entry;
-      NOT_VECTORISED;
     }
     m->pivot[k] = m->pivot[k + 1] + weight * entry * entry;
     m->per_pivot[k] = 1 / m->pivot[k];

@@ -8,12 +8,19 @@
  * Sizes: {{.Dims}}.
 //@ end
  * Method: {{.Method}}. Arrays are column-major.
+//@ with .Library
+ * {{.Notice}}
+//@ end
  */
 #ifndef P_SOLVER_H
 #define P_SOLVER_H
 
 #include <stdbool.h>
 #include <stdint.h>
+//@ if .Library
+
+#include "cvx_port.h"
+//@ end
 
 #ifdef __cplusplus
 extern "C" {
@@ -47,6 +54,9 @@ typedef struct {
   p_real tolerance;   /* on each of the three measures in p_info */
   int max_iterations; /* of all methods together */
   bool warm_start;    /* if off, the answer depends on the current parameters alone */
+//@ with .Library
+  cvx_port_{{.Name}}_settings {{.Name}};
+//@ end
 } p_settings;
 
 /* The outcome of the last solve. */
@@ -66,18 +76,18 @@ typedef struct {
 } p_{{.Name}};
 //@ end
 
-/* All of a solver's state. It holds no pointers, so a copy is a solver too. */
+/* All of a solver's state. {{if .Library}}A copy is a solver too, which sets the library up again.{{else}}It holds no pointers, so a copy is a solver too.{{end}} */
 typedef struct {
   p_settings settings;
   p_info info;
 
   /* The rest is private. */
+{{.State.Members}}
   union {
 //@ range .Methods
     p_{{.Name}} {{.Name}};
 //@ end
   } work;
-{{.State.Members}}
 } p_solver;
 
 /* Sets the default settings and the parameters that have defaults. Call it first. */

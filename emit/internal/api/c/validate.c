@@ -1,13 +1,46 @@
-static bool has_no_nan(const real *a, int n) { return !is_nan(largest(a, n)); }
+//@ if .Parameters
+typedef enum { ANY_SIGN, NONNEG, NONPOS, POS } declared_sign;
 
-/* Whether sign * a[k] is positive for every k, or zero where that is allowed. */
-static OUTLINED bool has_sign(const real *a, int n, real sign, bool allows_zero) {
-  bits wrong = 0;
-  VECTOR for (int k = 0; k < n; k++) {
-    wrong = raised(wrong, -sign * a[k]);
-  }
-  return wrong == 0 && has_no_nan(a, n) && (allows_zero || count_nonzeros(a, n) == n);
+typedef struct {
+  uint32_t offset; /* in the solver */
+  int length;
+  declared_sign sign;
+} declaration;
+
+static const declaration declarations[{{len .Parameters}}] = {
+//@ range .Parameters
+    {offsetof(solver, {{.Field}}), {{.Stored}}, {{.Sign}}},
+//@ end
+};
+
+static inline const real *entries_of(const solver *s, int parameter) {
+  return (const real *)(const void *)((const char *)s + declarations[parameter].offset);
 }
+
+static inline bool holds(parameter_set set, int parameter) { return ((set >> (parameter % 64)) & 1u) != 0; }
+
+/* Whether every entry is set, is no NaN, and has the declared sign. */
+static bool has_valid_entries(const solver *s, int parameter) {
+  const real *const a = entries_of(s, parameter);
+  const int n = declarations[parameter].length;
+  if (is_nan(largest(a, n))) {
+    return false;
+  }
+  //@ if .HasSigns
+  const declared_sign sign = declarations[parameter].sign;
+  const real against = sign == NONPOS ? 1 : -1;
+  bits wrong = 0;
+  if (sign != ANY_SIGN) {
+    VECTOR for (int k = 0; k < n; k++) {
+      wrong = raised(wrong, against * a[k]);
+    }
+  }
+  return wrong == 0 && (sign != POS || count_nonzeros(a, n) == n);
+  //@ else
+  return true;
+  //@ end
+}
+//@ end
 
 /* The error that a symmetric or semidefinite matrix may have: the square root of the precision,
  * relative to its largest entry. */
@@ -68,39 +101,43 @@ static bool {{.Function}}(solver *s) {
 
 /* The first changed parameter that is unset, NaN or against its declaration, or -1. */
 static int first_invalid(solver *s) {
-  //@ range .Parameters
-  if ((s->changed & {{.Bit}}) && !{{.Valid}}) {
-    return {{.Index}};
+  //@ if .Parameters
+  SCALAR for (int k = 0; k < {{len .Parameters}}; k++) {
+    if (holds(s->changed, k) && !has_valid_entries(s, k)) {
+      return k;
+    }
   }
   //@ else
   (void)s;
+  //@ end
+  //@ range .Symmetric
+  if (holds(s->changed, {{.Index}}) && !{{.Function}}(s)) {
+    return {{.Index}};
+  }
   //@ end
   return -1;
 }
 
 /* Among some parameters, the likeliest to have made a coefficient infinite or undefined. */
 static COLD int blame(const solver *s, parameter_set among) {
+  int changed = -1;
   //@ if .Suspects
-  SCALAR for (int k = 0; k < {{.Suspects}}; k++) {
+  for (int k = 0; k < {{.Suspects}}; k++) {
     if (!is_finite(s->coef[{{.SuspectSlots}}[k]])) {
       return {{.SuspectParameters}}[k];
     }
   }
   //@ end
-  //@ range .Parameters
-  if ((among & {{.Bit}}) && !all_finite(s->{{.Field}}, {{.Stored}})) {
-    return {{.Index}};
-  }
-  //@ end
   //@ if .Parameters
-  SCALAR for (int k = 0; k < {{len .Parameters}}; k++) {
-    if (((among & s->changed) >> (k % 64)) & 1u) {
+  for (int k = 0; k < {{len .Parameters}}; k++) {
+    if (holds(among, k) && !all_finite(entries_of(s, k), declarations[k].length)) {
       return k;
     }
+    changed = holds(among, k) && (changed < 0 || holds(s->changed, k)) ? k : changed;
   }
   //@ else
   (void)s;
   (void)among;
   //@ end
-  return -1;
+  return changed;
 }

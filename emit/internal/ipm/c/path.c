@@ -26,7 +26,12 @@ static COLD void examine_embedding(solver *s, embedding *e) {
   /* Where there is an optimum, kappa falls to zero instead. */
   add_scaled(out + FIRST_SLACK, 1, m->slack, SLACKS);
   if (gain > 0 && 1024 * e->kappa > gain) {
-    e->unbounded = smaller(dot_magnitudes(out, m->scale, UNKNOWNS) / gain, e->unbounded);
+    /* A distant limit still stops a ray, so its row counts as much as any other. */
+    for (int i = 0; i < UNKNOWNS; i++) {
+      const bool is_slack = i >= FIRST_SLACK && m->scale[i] > 0 && m->unit[i] > 0;
+      in[i] = is_slack ? m->energy / (m->primal * m->unit[i]) : m->scale[i];
+    }
+    e->unbounded = smaller(dot_magnitudes(out, in, UNKNOWNS) / gain, e->unbounded);
   }
   if (loss > 0 && 1024 * e->kappa > loss) {
     clear(in, VARIABLES);

@@ -34,6 +34,7 @@ static void choose_scales(solver *s) {
     sizes[i] = needed / (m->unit[i] > 0 ? m->unit[i] : ENDLESS);
   }
   const real primal = 1 + typical(sizes + VARIABLES, FIRST_SLACK + INEQUALITIES - VARIABLES);
+  m->primal = primal;
   scale(m->scale, primal, m->unit, UNKNOWNS);
   copy(m->slack_unit, m->scale + FIRST_SLACK, SLACKS);
   multiply_entries(sizes, s->rhs, m->scale, VARIABLES);

@@ -21,12 +21,11 @@ static inline void eliminate_{{.Name}}(real *f, int column, int count) {
     VECTOR for (int k = 0; k < count; k++) {
       diagonal[k] -= own[k] * own[k] * pivot[k] * (sign * diagonal[k] > 0 ? SOFTENING : 1);
     }
-    SCALAR for (int b = 1; b < end - a; b++, pair++) {
+    SCALAR for (int b = 1; b < end - a; NEXT(b), pair++) {
       real *const target = f + {{.Target}}[pair];
       VECTOR for (int k = 0; k < count; k++) {
         target[k] -= own[k] * own[{{.Stride}} * b + k];
       }
-      NOT_VECTORISED;
     }
   }
 }

@@ -12,9 +12,8 @@ static OUTLINED void forward_{{.Name}}(const real *RESTRICT f, real *RESTRICT x)
   {{.Forward}} {
     SCALAR for (int column = {{.Parallel}}; column < {{.Columns}}; column++) {
       const real known = x[{{.Slot}}[column] + k];
-      SCALAR for (int a = {{.Start}}[column]; a < {{.NearEnd}}[column]; a++) {
+      SCALAR for (int a = {{.Start}}[column]; a < {{.NearEnd}}[column]; NEXT(a)) {
         x[{{.Row}}[a] + k] -= l[{{.Stride}} * a + k] * known;
-        NOT_VECTORISED;
       }
     }
   }
@@ -28,9 +27,8 @@ static OUTLINED void backward_{{.Name}}(const real *RESTRICT f, real *RESTRICT x
   {{.Backward}} {
     SCALAR for (int column = {{.Columns}} - 1; column >= {{.Parallel}}; column--) {
       real sum = x[{{.Slot}}[column] + k];
-      SCALAR for (int a = {{.NearEnd}}[column] - 1; a >= {{.Start}}[column]; a--) {
+      SCALAR for (int a = {{.NearEnd}}[column] - 1; a >= {{.Start}}[column]; PREVIOUS(a)) {
         sum -= l[{{.Stride}} * a + k] * x[{{.Row}}[a] + k];
-        NOT_VECTORISED;
       }
       x[{{.Slot}}[column] + k] = sum;
     }

@@ -88,12 +88,16 @@ static real measure_{{.Name}}(solver *s, const real *v) {
 /* Checks v in the spec's units, and keeps it if it is the best point of this solve. Returns the largest
  * of its primal residual, dual residual and gap: the problem is solved only if that is within the
  * tolerance. Leaves Kv - c in s->residual. */
-static OUTLINED real offer(solver *s, real *v) {
+static OUTLINED real check_point(solver *s, real *v, bool allows_for_terms) {
   real parts[3];
   clamp_multipliers(v + FIRST_SLACK);
   split_cost(s, v, parts);
   multiply(s, v, s->residual);
-  multiply_magnitudes(s, v, s->size);
+  if (allows_for_terms) {
+    multiply_magnitudes(s, v, s->size);
+  } else {
+    clear(s->size, UNKNOWNS);
+  }
   const real cost = parts[0] + parts[1] + parts[2], scale_of_gap = gap_scale(s, cost);
   const real written = total_magnitudes(parts, 3);
   const real terms = dot_magnitudes(v + VARIABLES, s->size + VARIABLES, UNKNOWNS - VARIABLES);
@@ -123,6 +127,15 @@ static OUTLINED real offer(solver *s, real *v) {
     copy(s->point, v, UNKNOWNS);
   }
   return error;
+}
+
+static real offer(solver *s, real *v) { return check_point(s, v, true); }
+
+/* The same for a point that should be exact. It first tries the stricter and cheaper check that takes
+ * the sizes of all terms to be zero. */
+static real offer_exact(solver *s, real *v) {
+  const real error = check_point(s, v, false);
+  return error <= s->settings.tolerance ? error : check_point(s, v, true);
 }
 
 /* The status of a solve whose progress has stopped. */

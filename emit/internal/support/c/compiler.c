@@ -17,6 +17,9 @@
 #define VECTOR _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
 #define SCALAR _Pragma("GCC unroll 1")
 #define UNROLLED _Pragma("GCC unroll 8")
+#ifdef __AVX512F__
+#pragma GCC target("prefer-vector-width=256") /* most loops are too short for wider vectors */
+#endif
 #else
 #define RESTRICT
 #define OUTLINED
@@ -26,6 +29,11 @@
 #define SCALAR
 #define UNROLLED
 #endif
+
+/* Step the counter of a loop that is too short for vectors, or would need shuffles or gathers. */
+#define NEXT(counter) (stay_scalar(), counter++)
+#define PREVIOUS(counter) (stay_scalar(), counter--)
+static inline void stay_scalar(void) { NOT_VECTORISED; }
 
 //@ if single
 typedef int32_t bits; /* a number's representation */

@@ -19,9 +19,8 @@ static OUTLINED real dot(const real *a, const real *b, int n) {
     k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; k++) {
+  SCALAR for (; k < n; NEXT(k)) {
     rest += a[k] * b[k];
-    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -39,9 +38,8 @@ static OUTLINED real dot_magnitudes(const real *a, const real *b, int n) {
     k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; k++) {
+  SCALAR for (; k < n; NEXT(k)) {
     rest += magnitude(a[k] * b[k]);
-    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -59,9 +57,8 @@ static OUTLINED real total(const real *a, int n) {
     k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; k++) {
+  SCALAR for (; k < n; NEXT(k)) {
     rest += a[k];
-    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -79,9 +76,8 @@ static OUTLINED real total_magnitudes(const real *a, int n) {
     k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; k++) {
+  SCALAR for (; k < n; NEXT(k)) {
     rest += magnitude(a[k]);
-    NOT_VECTORISED;
   }
   return add_lanes(even + odd) + rest;
 }
@@ -166,9 +162,8 @@ static inline real short_dot(const real *a, const real *b, int n) {
     return dot(a, b, n);
   }
   real sum = 0;
-  SCALAR for (int k = 0; k < n; k++) {
+  SCALAR for (int k = 0; k < n; NEXT(k)) {
     sum += a[k] * b[k];
-    NOT_VECTORISED;
   }
   return sum;
 }
@@ -178,9 +173,8 @@ static inline void short_add_scaled(real *out, real factor, const real *a, int n
     add_scaled(out, factor, a, n);
     return;
   }
-  SCALAR for (int k = n - 1; k >= 0; k--) {
+  SCALAR for (int k = n - 1; k >= 0; PREVIOUS(k)) {
     out[k] += factor * a[k];
-    NOT_VECTORISED;
   }
 }
 
