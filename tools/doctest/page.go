@@ -92,7 +92,10 @@ func (r *reader) findInCI(commands string) error {
 
 func (r *reader) run(folder, script string) error {
 	command := exec.Command("bash", "-euo", "pipefail", "-c", script)
-	command.Dir, command.Env = folder, r.environment
+	command.Dir = folder
+	if folder != r.repository { // there, another PATH would make Bazel fetch its repositories again
+		command.Env = r.environment
+	}
 	output, err := command.CombinedOutput()
 	r.output = string(output)
 	return explain(err, r.output)
