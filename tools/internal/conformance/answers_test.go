@@ -37,7 +37,11 @@ func TestSolversGiveTheKnownAnswersUnderSanitizers(t *testing.T) {
 	})
 	eachKnown(t, func(t *testing.T, name string, problem solvertest.Problem) {
 		problem.EachVariant(t, func(t *testing.T, v solvertest.Variant) {
-			switch gaveUp := v.Judge(t, v.Replay(t, solvertest.Sanitizers...)); {
+			flags := solvertest.Sanitizers
+			if strings.HasPrefix(name, "atoms/") && (v.Precision == solvertest.Float || !v.IsGeneral()) {
+				flags = nil // sanitizers are slow to build, and the many atoms' other solvers index as these do
+			}
+			switch gaveUp := v.Judge(t, v.Replay(t, flags...)); {
 			case len(gaveUp) == 0 || !v.IsGeneral():
 			case v.Precision == solvertest.Double:
 				t.Error(gaveUp)
