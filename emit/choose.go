@@ -8,6 +8,7 @@ import (
 	"rules_cvx/emit/internal/activeset"
 	"rules_cvx/emit/internal/api"
 	"rules_cvx/emit/internal/coupled"
+	"rules_cvx/emit/internal/external"
 	"rules_cvx/emit/internal/ipm"
 	"rules_cvx/emit/internal/maps"
 	"rules_cvx/emit/internal/problem"
@@ -24,6 +25,9 @@ var backends = []backend{
 	{activeset.Name, activeset.New, true},
 	{ipm.Name, func(p *problem.Problem) (problem.Method, error) { return ipm.New(p), nil }, false},
 	{coupled.Name, coupled.New, true},
+	{external.OSQP.Name, external.OSQP.Plan, false},
+	{external.SCS.Name, external.SCS.Plan, false},
+	{external.ECOS.Name, external.ECOS.Plan, false},
 }
 
 const auto = "auto"

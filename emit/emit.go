@@ -42,7 +42,11 @@ func Generate(lowered *program.Program, options Options) (*Solver, error) {
 	if options.Precision != "" && options.Precision != "double" && options.Precision != "float" {
 		return nil, fmt.Errorf("unknown precision %q: use double or float", options.Precision)
 	}
-	p := problem.New(canon.Presolve(lowered), ctext.NewUnit(options.Name, options.Precision == "float"))
+	standard, err := adapt(canon.Presolve(lowered), options.Backend)
+	if err != nil {
+		return nil, err
+	}
+	p := problem.New(standard, ctext.NewUnit(options.Name, options.Precision == "float"))
 	chosen, err := choose(p, options)
 	if err != nil {
 		return nil, err

@@ -64,8 +64,15 @@ def _generate_impl(ctx):
     return [
         DefaultInfo(files = depset([ctx.outputs.header, ctx.outputs.source])),
         SolverInfo(description = description, flags = flags, header = ctx.outputs.header, label = label, spec = ctx.file.src),
-        CcInfo(),  # lets the cc_library depend on this target, which is how solver_aspect finds it
+        # Lets the cc_library depend on this target, which is how solver_aspect finds it.
+        ctx.attr._library[CcInfo] if ctx.attr._library else CcInfo(),
     ]
+
+def _library(backend, precision):
+    """Returns the other solver that a back end calls. The generator refuses a precision that it lacks."""
+    if backend not in ["ecos", "osqp", "scs"]:
+        return None
+    return Label("//third_party/%s:%s" % (backend, precision if backend == "osqp" else "double"))
 
 generate = rule(
     implementation = _generate_impl,
@@ -79,6 +86,7 @@ generate = rule(
         "solver_name": attr.string(mandatory = True),
         "source": attr.output(mandatory = True),
         "src": attr.label(mandatory = True, allow_single_file = [".cvx"]),
+        "_library": attr.label(default = _library, providers = [CcInfo]),
     },
     provides = [SolverInfo],
 )

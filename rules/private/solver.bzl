@@ -39,7 +39,7 @@ def cvx_solver(
       src: The spec, a `.cvx` file.
       dims: Sizes that override the spec's, such as `{"H": 18}`. Inside a `select`, write them as strings.
       precision: `"double"` or `"float"`.
-      backend: The method, as for `cvxc generate --backend`.
+      backend: The method, as for `cvxc generate --backend`. `"ecos"` links ECOS, which is under the GPL, version 3.
       samples: A cases file that shows typical use. It may affect speed, never which inputs are solved.
       max_ram: The most bytes that the solver's struct may take. Over that, the build fails.
       max_flash: The most bytes that the solver's code and constants may take, as compiled for the target platform.

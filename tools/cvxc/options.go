@@ -52,7 +52,7 @@ var (
 		func(o *options) *string { return &o.output })
 	outFileOption = textOption("out", "FILE", "the file to write",
 		func(o *options) *string { return &o.output })
-	backendOption = textOption("backend", "B", "the method: "+strings.Join(emit.Backends(), ", ")+" (default auto)",
+	backendOption = textOption("backend", "B", "the method: "+strings.Join(emit.Backends(), ", ")+" (default auto; ecos links code under the GPL)",
 		func(o *options) *string { return &o.backend })
 	samplesOption = textOption("samples", "CASES", "a cases file that shows typical use; it affects speed only",
 		func(o *options) *string { return &o.samples })

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"rules_cvx/canon"
+	"rules_cvx/emit"
 	"rules_cvx/tools/internal/cases"
 	"rules_cvx/tools/internal/cc"
 	"rules_cvx/tools/internal/judge"
@@ -20,6 +21,9 @@ import (
 
 func solve(c *call) error {
 	const name = "cvx"
+	if emit.IsThirdParty(c.backend) {
+		return fmt.Errorf("cvxc solve: the back end %s needs its library, which this command does not build: use cvx_solver_test", c.backend)
+	}
 	model, script, err := c.loadScript()
 	if err != nil {
 		return err

@@ -14,7 +14,7 @@ import (
 // The other tests let a specialist refuse or give up, so by itself that would pass them all.
 func TestEachBackendSolvesSomeFamilyUnaided(t *testing.T) {
 	eachSeed(t, 1, func(t *testing.T, d dice) {
-		unproven := emit.Backends()
+		unproven := slices.DeleteFunc(emit.Backends(), emit.IsThirdParty)
 		for _, name := range slices.Sorted(maps.Keys(families)) {
 			problem := families[name].problem(t, d, 10)
 			unproven = slices.DeleteFunc(unproven, func(backend string) bool {

@@ -25,7 +25,9 @@ var (
 	// general back ends must serve every problem.
 	general = []string{"ipm", "auto"}
 	// specialists may refuse a problem, and may give up on one that they take.
-	specialists = slices.DeleteFunc(emit.Backends(), func(name string) bool { return slices.Contains(general, name) })
+	specialists = slices.DeleteFunc(emit.Backends(), func(name string) bool {
+		return slices.Contains(general, name) || emit.IsThirdParty(name) // Bazel tests those, since it fetches them
+	})
 
 	// Warnings must all be absent from generated C.
 	Warnings = []string{"-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wdouble-promotion", "-Werror"}

@@ -6,6 +6,9 @@ void p_init(p_solver *s) {
   s->settings.tolerance = {{if single}}1e-4f{{else}}1e-7{{end}};
   s->settings.max_iterations = {{.MaxIterations}};
   s->settings.warm_start = true;
+  //@ with .Library
+  {{.Symbol}}.set_defaults(&s->settings.{{.Name}});
+  //@ end
   s->info.bad_parameter = -1;
   s->changed = ~(parameter_set)0;
   s->owner = -1;

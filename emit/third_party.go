@@ -1,0 +1,33 @@
+package emit
+
+import (
+	"fmt"
+	"slices"
+
+	"rules_cvx/emit/internal/external"
+	"rules_cvx/internal/program"
+)
+
+// IsThirdParty reports whether a back end's solvers must be linked with a library from third_party.
+func IsThirdParty(backend string) bool { return libraryOf(backend) != nil }
+
+func libraryOf(backend string) *external.Library {
+	at := slices.IndexFunc(external.Libraries, func(l *external.Library) bool { return l.Name == backend })
+	if at < 0 {
+		return nil
+	}
+	return external.Libraries[at]
+}
+
+// adapt rewrites a program into the form that a back end takes. Our own take any.
+func adapt(standard *program.Standard, backend string) (*program.Standard, error) {
+	library := libraryOf(backend)
+	if library == nil {
+		return standard, nil
+	}
+	adapted, err := library.Adapt(standard)
+	if err != nil {
+		return nil, fmt.Errorf("the back end %s %w: %w", backend, ErrUnfit, err)
+	}
+	return adapted, nil
+}
