@@ -1,0 +1,76 @@
+"""The entry points. They import CVXPY only when given a problem, since that takes about a second."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from cvxc import generator
+from cvxc.errors import ExportError, SpecError
+from cvxc.solver import Solver
+
+if TYPE_CHECKING:
+    import cvxpy
+
+
+def export(problem: "cvxpy.Problem", *, defaults: bool = False) -> str:
+    """Writes a CVXPY problem as the text of a spec.
+
+    With `defaults`, the parameters' current values become their defaults.
+    Raises ExportError if the problem cannot be expressed.
+    """
+    from cvxc.exporting import translate
+
+    text = translate(problem, defaults=defaults).text
+    try:
+        generator.check(generator.Spec.of(text))
+    except SpecError as error:
+        raise _refusal(error) from None
+    return text
+
+
+def compile(
+    source: "cvxpy.Problem | str | os.PathLike[str]",
+    *,
+    dims: Mapping[str, int] | None = None,
+    backend: str = "auto",
+    precision: Literal["double", "float"] = "double",
+    samples: generator.Samples | None = None,
+) -> Solver:
+    """Generates, compiles and loads a solver. Builds are cached, and each call gives a solver of its own.
+
+    Args:
+        source: A CVXPY problem, the path of a spec, or a spec's text (any string with a line break).
+            A problem's parameters start at their current values.
+        dims: Overrides of the spec's dims.
+        backend: The method, as for `cvxc generate`.
+        precision: The C type of numbers.
+        samples: Typical use, which affects speed only: the path of a cases file, or each step's new values by name.
+    """
+    options = generator.Options(dims or {}, backend, precision, samples)
+    if isinstance(source, str) and "\n" in source:
+        return Solver(generator.generate(generator.Spec.of(source), options))
+    if isinstance(source, str | os.PathLike):
+        return Solver(generator.generate(generator.Spec.read(Path(source)), options))
+    return _compile_problem(source, options)
+
+
+def _compile_problem(problem: "cvxpy.Problem", options: generator.Options) -> Solver:
+    from cvxc.exporting import current_value, translate
+
+    exported = translate(problem)
+    spec = generator.Spec.of(exported.text)
+    try:
+        code = generator.generate(spec, options.renamed(exported.aliases))
+    except SpecError as error:
+        if str(error).startswith(spec.path + ":"):
+            raise _refusal(error) from None
+        raise
+    solver = Solver(code, exported.aliases, exported.dual_aliases)
+    values = {name: current_value(parameter) for name, parameter in exported.parameters.items()}
+    solver.set(**{name: value for name, value in values.items() if value is not None})
+    return solver
+
+
+def _refusal(error: SpecError) -> ExportError:
+    return ExportError(f"cannot export the problem, as the generator refuses its spec:\n{error}")

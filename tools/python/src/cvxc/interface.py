@@ -1,0 +1,82 @@
+"""A solver's parameters and results, read from the generator's description."""
+
+import difflib
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import Any, Protocol
+
+import numpy as np
+
+from cvxc.arrays import Aliases, Array, Layout
+
+STATUSES = ("solved", "inaccurate", "infeasible", "unbounded", "iteration_limit", "numerical_error", "bad_input")
+
+
+class Outcome(IntEnum):
+    """The head of the record that binding.c writes for each solve. The values and the duals follow."""
+
+    STATUS = 0
+    OBJECTIVE = 1
+    ITERATIONS = 2
+    PRIMAL_RESIDUAL = 3
+    DUAL_RESIDUAL = 4
+    GAP = 5
+    BAD_PARAMETER = 6
+
+
+class Identified(Protocol):
+    """A CVXPY variable or constraint."""
+
+    @property
+    def id(self) -> int: ...
+
+
+class Section:
+    """Where the values, or the duals, lie in a record."""
+
+    def __init__(self, kind: str, layouts: Iterable[Layout], start: int, aliases: Aliases) -> None:
+        self.kind = kind
+        self.layouts = {layout.name: layout for layout in layouts}
+        self._places: dict[object, tuple[slice, Layout]] = {}
+        for layout in self.layouts.values():
+            self._places[layout.name] = slice(start, start + layout.size), layout
+            start += layout.size
+        self._places |= {alias: self._places[name] for alias, name in aliases.items() if name in self.layouts}
+        self.end = start
+
+    def read(self, records: Array, key: str | Identified) -> Array:
+        """One result, as a view of a record or of a batch of them."""
+        place = self._places.get(key if isinstance(key, str) else getattr(key, "id", None))
+        if place is None:
+            raise KeyError(unknown(self.kind, str(key), self.layouts))
+        span, layout = place
+        if records.ndim == 1 == len(layout.shape):
+            return records[span]
+        return layout.view(records[..., span])
+
+
+class Interface:
+    """All that is needed to pack a solver's inputs and to read its records."""
+
+    def __init__(self, description: dict[str, Any], aliases: Aliases, dual_aliases: Aliases) -> None:
+        self.dtype = np.dtype(np.float32 if description["precision"] == "float" else np.float64)
+        self.parameters = [_layout(entry, stacked=len(entry["shape"]) == 3) for entry in description["parameters"]]
+        values = [_layout(entry, stacked=False) for entry in description["values"]]
+        duals = [_layout(entry, stacked=entry["looped"]) for entry in description["duals"]]
+        self.values = Section("variable or output", values, len(Outcome), aliases)
+        self.duals = Section("labelled constraint", duals, self.values.end, dual_aliases)
+        self.record_size = self.duals.end
+
+
+def unknown(kind: str, name: str, names: Iterable[str]) -> str:
+    """The message for a name that is not among `names`."""
+    known = list(names)
+    if near := difflib.get_close_matches(name, known, n=1):
+        return f"there is no {kind} {name!r}; did you mean {near[0]!r}?"
+    listing = ", ".join(known[:20]) + ", ..." * (len(known) > 20)
+    return f"there is no {kind} {name!r}; the solver has {listing or 'none'}"
+
+
+def _layout(entry: dict[str, Any], *, stacked: bool) -> Layout:
+    pattern = None if entry.get("pattern") is None else np.array(entry["pattern"], np.intp)
+    return Layout(entry["name"], tuple(entry["shape"]), entry["size"], stacked, pattern)

@@ -1,0 +1,152 @@
+"""The solver object."""
+
+import sys
+import threading
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cvxc.arrays import Aliases, Array, Layout, Shape
+from cvxc.errors import BuildError
+from cvxc.generator import Code
+from cvxc.interface import Interface, unknown
+from cvxc.native import Native
+from cvxc.settings import Settings
+from cvxc.solution import Batch, Solution
+
+FLOAT64 = np.dtype(np.float64)
+
+
+class _Slot(NamedTuple):
+    """Where a parameter's value waits on its way to C."""
+
+    number: int
+    layout: Layout
+    entries: Array
+    address: int
+    view: Array  # the entries in a shape that a value may have, so that one assignment packs it
+
+    @classmethod
+    def allocate(cls, number: int, layout: Layout, dtype: np.dtype[Any]) -> "_Slot":
+        entries = np.zeros(layout.size, dtype)
+        view = layout.view(entries) if layout.pattern is None else entries
+        return cls(number, layout, entries, entries.ctypes.data, view)
+
+
+class Solver:
+    """A compiled solver and its state, made by `cvxc.compile`.
+
+    A parameter keeps its value until it is set again. A call that raises changes nothing. Threads that share a solver
+    take turns; to solve in parallel, give each a copy. Copies and pickles carry the parameters, the settings and
+    the warm start.
+    """
+
+    def __init__(self, code: Code, aliases: Aliases | None = None, dual_aliases: Aliases | None = None) -> None:
+        aliases, dual_aliases = aliases or {}, dual_aliases or {}
+        self._origin = code, aliases, dual_aliases
+        self._interface = interface = Interface(code.description, aliases, dual_aliases)
+        self._native = Native(code, interface)
+        self._inputs = self._native.inputs.data  # a memoryview takes a number faster than its array does
+        self._lock = threading.Lock()
+        slots = {p.name: _Slot.allocate(k, p, interface.dtype) for k, p in enumerate(interface.parameters)}
+        self._slots = slots | {a: slots[name] for a, name in aliases.items() if isinstance(a, str) and name in slots}
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(self._native.settings)
+
+    @property
+    def parameters(self) -> dict[str, Shape]:
+        """The shape of each parameter."""
+        return {layout.name: layout.shape for layout in self._interface.parameters}
+
+    def explain(self) -> str:
+        """Which method the solver uses, why, and what it costs: the text of `cvxc explain`."""
+        return str(self._origin[0].description["explanation"]["text"])
+
+    def set(self, /, **values: object) -> None:
+        """Gives parameters new values.
+
+        A value is anything that NumPy reads as real numbers, or a SciPy sparse array. For a `diag` or `sparse`
+        parameter it may also be a vector of the stored entries, column by column.
+        """
+        with self._lock:
+            self._stage(values)
+            self._native.set()
+
+    def solve(self, /, **values: object) -> Solution:
+        """Sets parameters as `set` does, and solves."""
+        native = self._native
+        with self._lock:
+            self._stage(values)
+            native.solve()
+            return Solution(self._interface, native.record.copy())
+
+    def solve_batch(self, /, **values: object) -> Batch:
+        """Solves many instances in one C loop, just as calling `solve` for each in turn would.
+
+        The first axis of each value counts the instances. Give what they share to `set` beforehand.
+        """
+        rows = {
+            name: np.require(self._slot(name).layout.pack_many(value), self._interface.dtype, ["C", "A"])
+            for name, value in values.items()
+        }
+        count = _common_length(rows)
+        with self._lock:
+            try:
+                for name, array in rows.items():
+                    self._inputs[self._slots[name].number] = array.ctypes.data
+                return Batch(self._interface, self._native.solve_many(count))
+            finally:
+                self._native.inputs.fill(0)
+
+    def _stage(self, values: Mapping[str, Any]) -> None:
+        slots, inputs = self._slots, self._inputs
+        try:
+            for name, value in values.items():
+                number, layout, entries, address, view = slots.get(name) or self._slot(name)
+                if type(value) is np.ndarray:
+                    is_plain = value.dtype is FLOAT64 and value.shape == view.shape
+                else:
+                    is_plain = isinstance(value, float) and not layout.shape
+                if is_plain:
+                    view[...] = value
+                else:
+                    entries[...] = layout.pack(value)
+                inputs[number] = address
+        except BaseException:
+            self._native.inputs.fill(0)
+            raise
+
+    def _slot(self, name: str) -> _Slot:
+        if name not in self._slots:
+            raise TypeError(unknown("parameter", name, self.parameters))
+        return self._slots[name]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A `p_solver` holds no pointers, so its bytes and the C source make the same solver anywhere."""
+        with self._lock:
+            state = sys.byteorder, self._native.state.tobytes(), self._native.settings.tolist()
+        return type(self), self._origin, state
+
+    def __setstate__(self, state: tuple[str, bytes, list[float]]) -> None:
+        byteorder, content, settings = state
+        if (byteorder, len(content)) != (sys.byteorder, self._native.state.size):
+            raise BuildError("the solver was pickled on a machine that lays out memory differently; compile it again")
+        self._native.state[:] = np.frombuffer(content, np.uint8)
+        self._native.settings[:] = settings
+
+    def __repr__(self) -> str:
+        values, parameters = ", ".join(self._interface.values.layouts), ", ".join(self.parameters)
+        return f"<Solver for {values}, given {parameters or 'nothing'}>"
+
+
+def _common_length(rows: Mapping[str, Array]) -> int:
+    lengths = {len(array) for array in rows.values()}
+    if not lengths:
+        raise TypeError("a batch needs values for at least one parameter")
+    if len(lengths) > 1:
+        counts = ", ".join(f"{name} has {len(array)}" for name, array in rows.items())
+        raise ValueError(f"a batch's parameters must have the same number of instances, but {counts}")
+    return lengths.pop()
