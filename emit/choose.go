@@ -12,6 +12,7 @@ import (
 	"rules_cvx/emit/internal/ipm"
 	"rules_cvx/emit/internal/maps"
 	"rules_cvx/emit/internal/problem"
+	"rules_cvx/emit/internal/trial"
 )
 
 // backend plans a method for a problem, or says why it cannot.
@@ -50,7 +51,11 @@ type choice struct {
 func choose(p *problem.Problem, options Options) (*choice, error) {
 	var basis string
 	p.MatrixChanges, basis = shareOfChanges(p.MatrixMask(), options.Samples)
-	if options.Backend == "" || options.Backend == auto {
+	isAuto := options.Backend == "" || options.Backend == auto
+	if isAuto || options.Backend == activeset.Name {
+		p.ActiveSets = trial.ActiveSets(p, options.Samples)
+	}
+	if isAuto {
 		return chooseByWork(p, basis), nil
 	}
 	at := slices.IndexFunc(backends, func(b backend) bool { return b.name == options.Backend })
@@ -74,6 +79,12 @@ func fitting(p *problem.Problem) []string {
 	return names
 }
 
+const (
+	patience         = 2.5 // a fast method gets this many times the interior point's work
+	fewestIterations = 20
+	clearLead        = 3 // with this lead, the fallback will seldom run
+)
+
 // chooseByWork puts the fast method with the least expected work, if it has less, before the interior point.
 func chooseByWork(p *problem.Problem, basis string) *choice {
 	interior := ipm.New(p)
@@ -96,9 +107,8 @@ func chooseByWork(p *problem.Problem, basis string) *choice {
 		}
 		work := d.Work(p.MatrixChanges)
 		if c.reasons = append(c.reasons, workText(each.name, work)); work < least {
-			const patience, fewestIterations = 2, 20
 			c.Strategy = api.Strategy{First: method, Fallback: interior, Budget: max(fewestIterations, int(patience*interiorWork/d.Iteration))}
-			least, interior.IsFallback = work, true
+			least, interior.IsFallback = work, clearLead*work < interiorWork
 		}
 	}
 	return c

@@ -9,8 +9,6 @@ package activeset
 import (
 	_ "embed"
 	"errors"
-	"fmt"
-	"math"
 	"math/bits"
 
 	"rules_cvx/emit/internal/ctext"
@@ -33,9 +31,10 @@ var (
 // Method is the active-set method, planned for one problem.
 type Method struct {
 	*reduced
-	p      *problem.Problem
-	system *system
-	plan   *ldl.Plan
+	p        *problem.Problem
+	system   *system
+	plan     *ldl.Plan
+	forecast forecast
 
 	nearOf   []int // by variable: its index among those that a row holds, or none
 	near     int
@@ -74,6 +73,7 @@ func New(p *problem.Problem) (problem.Method, error) {
 	m.freedom = min(len(m.rows), min(freedom, m.near)+m.counts[soft])
 	m.capacity = min(m.freedom, largest)
 	m.slots = min(len(m.rows), max(2*m.capacity, smallCache/(p.Unit.RealBytes()*max(m.near, 1))))
+	m.forecast = m.predict()
 	return m, nil
 }
 
@@ -93,51 +93,17 @@ func (m *Method) findNear() {
 	}
 }
 
-// Describe implements problem.Method.
-func (m *Method) Describe() problem.Description {
-	terms := 0
-	for _, each := range m.rows {
-		terms += len(each.terms)
-	}
-	rows, active := float64(len(m.rows)), min(float64(m.capacity)/2, 4*math.Sqrt(float64(m.capacity)))
-	column := m.plan.Cost.Solve + float64(terms)
-	passes := 1.0
-	if len(m.p.P) == 0 {
-		passes = 3
-	}
-	d := problem.Description{
-		Name:  Name,
-		Exact: true,
-		Structure: []string{
-			fmt.Sprintf("The active set sees %d hard rows, %d kinks and %d soft rows, on %d variables; %d variables become bounds on multipliers.",
-				m.counts[hard], m.counts[kink], m.counts[soft], m.near, len(m.epigraphs)),
-			fmt.Sprintf("It holds up to %d active rows, and caches %d columns.", m.capacity, m.slots),
-			m.plan.Describe(),
-		},
-		Refactor:   m.plan.Cost.Factor + active*column + active*active*active/6,
-		Iteration:  column/4 + (active*float64(m.near)+2*float64(terms))/3 + rows + 2*active*active + 100,
-		Fixed:      passes * (2*m.plan.Cost.Solve + 1.5*m.p.CheckWork()),
-		Iterations: passes + math.Sqrt(rows)/2,
-	}
-	switch {
-	case m.slots*m.near*m.p.Unit.RealBytes() > largestCacheBytes:
-		d.Doubt = "its cache of columns would be too large"
-	case min(m.counts[kink], m.freedom) > 2*m.capacity:
-		d.Doubt = fmt.Sprintf("more than %d of its %d kinks are likely to be active at once", m.capacity, m.counts[kink])
-	}
-	return d
-}
-
 // Write implements problem.Method.
 func (m *Method) Write(work *ctext.Struct) {
 	u := m.p.Unit
 	data := struct {
 		Rows, HardRows, FirstSoft, Near, Capacity, Slots, IndexMask int
 		VectorSize, FactorSize                                      int
-		HasSoft                                                     bool
+		HasSoft, Slides                                             bool
+		Width                                                       int
 	}{
 		len(m.rows), m.counts[hard], m.counts[hard] + m.counts[kink], m.near, m.capacity, m.slots, 1<<bits.Len(uint(len(m.rows))) - 1,
-		m.plan.VectorSize, m.plan.FactorSize, m.counts[soft] > 0,
+		m.plan.VectorSize, m.plan.FactorSize, m.counts[soft] > 0, m.forecast.slides, m.width(),
 	}
 	m.declare(work)
 	u.Section("The active-set method")
@@ -145,13 +111,20 @@ func (m *Method) Write(work *ctext.Struct) {
 	m.writeSystem()
 	m.writeRows()
 	m.writeExpansion()
+	m.writeSlide()
 	for _, source := range []string{workingSetSource, exchangeSource, passesSource} {
 		u.Include(source, data)
 	}
 }
 
+// width is the length of a vector over the working set: a whole number of the widest lanes.
+func (m *Method) width() int {
+	lanes := 32 / m.p.Unit.RealBytes()
+	return (m.capacity/lanes + 1) * lanes
+}
+
 func (m *Method) declare(work *ctext.Struct) {
-	rows, members := len(m.rows), m.capacity+1
+	rows, members := len(m.rows), m.width()
 	work.Reals("factor", m.plan.FactorSize, "LDL' of [P A'; A 0], regularised")
 	work.Reals("vector", m.plan.VectorSize, "a vector in the factor's order")
 	work.Reals("position", m.plan.VectorSize, "(x, y) in the factor's order")
@@ -170,12 +143,11 @@ func (m *Method) declare(work *ctext.Struct) {
 	if m.counts[soft] > 0 {
 		work.Reals("softness", rows, "the excess that a unit of a multiplier allows")
 	}
-	work.Reals("lower", members*(members-1)/2, "L of the working set, packed by rows")
-	work.Reals("pivot", members, "its D")
-	work.Reals("per_pivot", members, "1 / D")
+	work.Reals("basis", m.capacity*members, "Q, by rows: Q'Q is the inverse of the working set's M")
 	work.Reals("direction", members, "of the working set's multipliers")
 	work.Reals("pending", members, "the working set's excess")
-	work.Reals("spare", members, "room for an update of L")
+	work.Reals("weights", members, "of the rows of Q")
+	work.Reals("spare", members, "room for one more vector over the working set")
 	work.Ints("member", members, "the rows of the working set")
 	work.Ints("slot_of", rows, "1 + a row's slot in columns, or 0")
 	work.Ints("row_in", m.slots, "1 + a slot's row, or 0")

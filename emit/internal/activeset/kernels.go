@@ -173,3 +173,13 @@ func (m *Method) writeExpansion() {
 	loops.Function(m.p.Unit, "Puts each epigraph variable in v, at its largest piece, with the multipliers of its pieces.",
 		"static void place_epigraphs(const solver *s, const real *multiplier, const real *overshoot, real *RESTRICT v)", epigraphs)
 }
+
+func (m *Method) writeSlide() {
+	values := &loops.Array{Name: "values"}
+	var batch []loops.Statement
+	for i, next := range m.successors() {
+		batch = append(batch, loops.Copy(out.At(i), values.At(next)))
+	}
+	loops.Function(m.p.Unit, "Gives each row the value of the same row a stage later.",
+		"static OUTLINED void slide_rows(const real *values, real *RESTRICT out)", batch)
+}

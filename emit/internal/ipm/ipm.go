@@ -41,7 +41,7 @@ type Method struct {
 
 const (
 	solvesPerFactor    = 2.2
-	expectedIterations = 8
+	expectedIterations = 5.5
 )
 
 // New plans the method.
@@ -76,10 +76,13 @@ type coneData struct {
 func (m *Method) Write(work *ctext.Struct) {
 	u := m.p.Unit
 	data := struct {
-		Cones                 []coneData
-		LongRows, FactorSize  int
-		Quadratic, IsFallback bool
-	}{LongRows: m.p.LongInequalities, FactorSize: m.plan.FactorSize, Quadratic: len(m.p.P) > 0, IsFallback: m.IsFallback}
+		Cones                         []coneData
+		LongRows, FactorSize          int
+		Quadratic, IsFallback, Slides bool
+	}{
+		LongRows: m.p.LongInequalities, FactorSize: m.plan.FactorSize, Quadratic: len(m.p.P) > 0, IsFallback: m.IsFallback,
+		Slides: m.p.IsChain() && !m.IsFallback,
+	}
 	for k, loop := range m.p.ConeLoops() {
 		data.Cones = append(data.Cones, coneData{loop, m.system.blockStart[k]})
 	}
@@ -90,6 +93,7 @@ func (m *Method) Write(work *ctext.Struct) {
 	m.writeAssembly()
 	m.writeGather()
 	m.writeScatter()
+	m.writeSlide()
 	for _, cones := range data.Cones {
 		u.Include(conesSource, cones)
 	}

@@ -54,3 +54,13 @@ func (m *Method) writeScatter() {
 		"static void scatter_ipm(const solver *s, const real *x, const real *target, real *RESTRICT step, real *RESTRICT moved)",
 		copies, products)
 }
+
+func (m *Method) writeSlide() {
+	v, out := &loops.Array{Name: "v"}, &loops.Array{Name: "out"}
+	var batch []loops.Statement
+	for k, next := range m.p.UnknownSuccessors() {
+		batch = append(batch, loops.Copy(out.At(k), v.At(next)))
+	}
+	loops.Function(m.p.Unit, "Gives each unknown the value of the same unknown a stage later.",
+		"static OUTLINED void slide_unknowns(const real *v, real *RESTRICT out)", batch)
+}

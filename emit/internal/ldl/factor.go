@@ -24,7 +24,7 @@ func unrolls(terms float64, seldom bool) bool {
 // Before a factorisation, f must be zero but for the matrix's entries. Before a
 // solve, x must be zero outside the nodes' slots; a solve keeps it so.
 func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
-	if p.tabled {
+	if len(p.rest) > 0 {
 		p.writeTabled(u, name)
 	}
 	if len(p.staged) > 0 {
@@ -32,14 +32,14 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 	}
 	u.Function("Factors the matrix in f as LDL', in place: the reciprocal pivots, the pivots, then L.",
 		"static OUTLINED void factor_"+name+"(real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
-			k := &kernel{Plan: p, w: w}
+			k := &kernel{p, w, seldom}
 			if unrolls(p.terms.Factor, seldom.Factor) {
 				k.factorStages()
 			} else {
 				w.Line("factor_%s_stages(f);", name)
 			}
 			k.updateBorder()
-			if p.tabled {
+			if !restUnrolls(p.restTerms.Factor, seldom.Factor) {
 				w.Line("factor_%s_tables(f, x);", name)
 			} else {
 				for _, c := range p.rest {
@@ -50,7 +50,7 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 		})
 	u.Function("Solves LDL'x = x in place.",
 		"static OUTLINED void substitute_"+name+"(const real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
-			if k := (&kernel{Plan: p, w: w}); unrolls(p.terms.Solve, seldom.Solve) {
+			if k := (&kernel{p, w, seldom}); unrolls(p.terms.Solve, seldom.Solve) {
 				k.substitute(name)
 			} else {
 				k.substituteByTables(name)
@@ -60,7 +60,8 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 
 type kernel struct {
 	*Plan
-	w *ctext.Writer
+	w      *ctext.Writer
+	seldom Seldom
 }
 
 // element is array[at], at the loop's stage if the column has stages.
@@ -212,6 +213,8 @@ func (k *kernel) writePivot(c *column, value string, finish bool) {
 	k.w.Line("%s = r;", element("f", c, c.slot))
 }
 
+const fewestBlockedRows = 10
+
 // updateBorder subtracts each staged column's part from the rest: a weighted
 // product over all stages for each pair of its border rows.
 func (k *kernel) updateBorder() {
@@ -231,7 +234,15 @@ func (k *kernel) updateBorder() {
 		table := k.w.Unit.IndexTable("border_entry", targets)
 		k.w.Block(fmt.Sprintf("SCALAR for (int j = 0, at = 0; j < %d; j++)", len(border)), func() {
 			k.w.Line("multiply_entries(x, f + %d + %d * j, f + %d, %d);", border[0].at, k.stride(), k.VectorSize+c.slot, k.paddedStages)
-			k.w.Block("SCALAR for (int i = 0; i <= j; i++, at++)", func() {
+			k.w.Line("int i = 0;")
+			if len(border) >= fewestBlockedRows {
+				k.w.Block("SCALAR for (; i + 3 <= j; i += 4, at += 4)", func() {
+					k.w.Line("real sums[4];")
+					k.w.Line("dot_four(sums, x, f + %d + %d * i, %[2]d, %d);", border[0].at, k.stride(), k.paddedStages)
+					k.w.Block("for (int k = 0; k < 4; NEXT(k))", func() { k.w.Line("f[%s[at + k]] -= sums[k];", table) })
+				})
+			}
+			k.w.Block("SCALAR for (; i <= j; i++, at++)", func() {
 				k.w.Line("f[%s[at]] -= dot(x, f + %d + %d * i, %d);", table, border[0].at, k.stride(), k.paddedStages)
 			})
 		})

@@ -53,7 +53,7 @@ type Plan struct {
 	staged, rest         []*column // in the order of elimination
 	terms                Cost      // the size of one stage's kernels
 	tail                 int       // the first dense column of a tabled rest
-	tabled               bool
+	restTerms            Cost
 	columnOf             []*column // by node
 	stageOf              []int
 	penalty              float64
@@ -94,7 +94,7 @@ const (
 	mostColdKernelTerms  = 120 // for a kernel that seldom runs
 	mostTabledStageTerms = 100000
 	stageTableCost       = 2.5
-	mostUnrolledTerms    = 900
+	mostUnrolledTerms    = 1400
 	mostNodesCompared    = 6000 // larger staged matrices are not compared with a general order
 )
 
@@ -330,7 +330,7 @@ func (c *column) find(row *column, shift int) (at int, ok bool) {
 // Describe says how the matrix is factored, in a sentence.
 func (p *Plan) Describe() string {
 	rest := fmt.Sprintf("%d rows in straight-line code", len(p.rest))
-	if p.tabled {
+	if !restUnrolls(p.restTerms.Factor, false) {
 		rest = fmt.Sprintf("%d sparse rows through tables and %d dense ones", p.tail, len(p.rest)-p.tail)
 	}
 	if len(p.staged) == 0 {

@@ -67,29 +67,39 @@ func factorPattern(g graph, order []int32) [][]int32 {
 const shortestTail = 12
 
 func (p *Plan) chooseForm(rows [][]int32) {
-	n, terms := len(rows), 0
+	n := len(rows)
 	for _, each := range rows {
-		terms += 2 + len(each)*(len(each)+7)/2
+		p.restTerms = p.restTerms.plus(Cost{float64(2 + len(each)*(len(each)+5)/2), float64(1 + 2*len(each))}, 1)
 	}
-	p.tabled, p.tail = terms > mostUnrolledTerms, n
-	for p.tabled && p.tail > 0 && 2*len(rows[p.tail-1]) >= n-p.tail {
+	tabledFactor, tabledSolve := !restUnrolls(p.restTerms.Factor, false), !restUnrolls(p.restTerms.Solve, false)
+	p.tail = n
+	for tabledFactor && p.tail > 0 && 2*len(rows[p.tail-1]) >= n-p.tail {
 		p.tail--
 	}
 	if n-p.tail < shortestTail {
 		p.tail = n
 	}
 	for rank, each := range rows {
-		count, rate := len(each), 1.0
-		switch {
-		case rank >= p.tail:
-			count, rate = n-rank-1, denseCost
-			p.Cost = p.Cost.plus(Cost{float64(4 * count), 4 * solveLatency}, 1)
-		case p.tabled:
-			rate = tableCost
+		count := float64(len(each))
+		cost := Cost{count*(count+3)/2 + pivotLatency/2, 2*count + solveLatency/2}
+		tabled := Cost{}.plus(cost, tableCost)
+		if rank >= p.tail {
+			const call = 40
+			count = float64(n - rank - 1)
+			tabled = Cost{denseCost*count*count/2 + call*(1+count/4), 2*denseCost*count + 2*call}
 		}
-		p.Cost = p.Cost.plus(Cost{float64(count * (count + 3) / 2), float64(2*count + 1)}, rate)
-		p.Cost = p.Cost.plus(Cost{pivotLatency, solveLatency}, max(rate, 1)/2)
+		if tabledFactor {
+			cost.Factor = tabled.Factor
+		}
+		if tabledSolve {
+			cost.Solve = tabled.Solve
+		}
+		p.Cost = p.Cost.plus(cost, 1)
 	}
+}
+
+func restUnrolls(terms float64, seldom bool) bool {
+	return terms <= mostColdKernelTerms || !seldom && terms <= mostUnrolledTerms
 }
 
 //go:embed c/tabled.c

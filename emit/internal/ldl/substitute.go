@@ -53,7 +53,7 @@ func (k *kernel) substituteBorder(name string, divide func()) {
 }
 
 func (k *kernel) substituteRest(name string) {
-	if k.tabled {
+	if !restUnrolls(k.restTerms.Solve, k.seldom.Solve) {
 		k.w.Line("substitute_%s_tables(f, x);", name)
 		return
 	}

@@ -29,6 +29,8 @@ type Problem struct {
 
 	// MatrixChanges is the expected share of solves that follow a change of K.
 	MatrixChanges float64
+	// ActiveSets says which inequalities are active in consecutive samples, where that is known.
+	ActiveSets [][]bool
 	// ExactAnswers says that the usual method ends far within the tolerance, and calls offer_exact().
 	ExactAnswers bool
 }

@@ -9,6 +9,21 @@ static inline void apply_multiplier(p_active_set *m, int row) {
   m->in_near[row] = m->multiplier[row];
 }
 
+/* The same for the whole working set, four rows at a time. */
+static void apply_members(p_active_set *m) {
+  SCALAR for (int first = 0; first < m->count; first += 4) {
+    const real *columns[4];
+    real changes[4];
+    for (int k = 0; k < 4; NEXT(k)) {
+      const int row = m->member[first + k < m->count ? first + k : first];
+      columns[k] = column_of(m, row);
+      changes[k] = m->multiplier[row] - m->in_near[row];
+      m->in_near[row] = m->multiplier[row];
+    }
+    subtract_four(m->near, changes, columns, NEAR);
+  }
+}
+
 static void hold_at_bound(p_active_set *m, int row, bool at_cap) {
   m->multiplier[row] = at_cap ? m->cap[row] : 0;
   m->sense[row] = at_cap ? -1 : 1;
@@ -59,10 +74,7 @@ static p_status tighten_members(solver *s, int limit) {
   }
   SCALAR for (int round = 0; round <= CAPACITY; round++) {
     real length = 1;
-    copy(m->direction, m->pending, m->count);
-    solve_lower(m);
-    multiply_entries(m->direction, m->direction, m->per_pivot, m->count);
-    solve_upper(m);
+    (void)apply_inverse(m, m->pending);
     if (!advance(m, 1, &length, 0)) {
       break;
     }
@@ -86,12 +98,11 @@ static p_status bring_in(solver *s, int row, int limit) {
       return P_ITERATION_LIMIT;
     }
     s->info.iterations++;
-    const real pivot = extend_factor(m, diagonal);
+    const real pivot = project_newcomer(m, diagonal);
     const bool independent = pivot > DEPENDENT * diagonal && pivot > 0;
     const real room = sense > 0 ? m->cap[row] - m->multiplier[row] : m->multiplier[row];
     const bool becomes_tight = independent && violation < room * pivot;
     real length = becomes_tight ? violation / pivot : room;
-    solve_upper(m);
     const bool blocked = advance(m, -sense, &length, independent ? 0 : NEGLIGIBLE / m->per_size[row]);
     if (length >= INFINITE_LIMIT) {
       return P_INFEASIBLE;
@@ -137,9 +148,7 @@ static p_status exchange_rows(solver *s, real threshold, int limit, int *culprit
     status = tighten_members(s, limit);
   }
   for (int round = 0; round <= limit && status == P_SOLVED; round++) {
-    SCALAR for (int k = 0; k < m->count; k++) {
-      apply_multiplier(m, m->member[k]);
-    }
+    apply_members(m);
     update_excess(s);
     *culprit = most_violated(m, threshold);
     if (*culprit < 0) {

@@ -51,12 +51,12 @@ static void prepare_rows(solver *s) {
     const real cap = m->bound[i] < INFINITE_LIMIT ? larger(0, m->cap[i]) : 0;
     m->cap[i] = cap;
     m->per_size[i] = (cap > 0 ? 1 : 0) / (m->per_size[i] + magnitude(m->bound[i]) + TINY);
-    m->multiplier[i] = m->sense[i] < 0 ? cap : smaller(m->multiplier[i], cap);
+    m->multiplier[i] = m->sense[i] < 0 ? cap : smaller(m->multiplier[i], m->sense[i] > 0 ? 0 : cap);
   }
 }
 
 /* Factors the rows of sense 0 as the working set, leaving out those that depend on others. */
-static AFTER_MATRIX_CHANGE void rebuild_working_set(solver *s) {
+static {{if .Slides}}OUTLINED{{else}}AFTER_MATRIX_CHANGE{{end}} void rebuild_working_set(solver *s) {
   p_active_set *const m = &s->work.active_set;
   m->count = 0;
   SCALAR for (int row = 0; row < ROWS; row++) {
@@ -64,7 +64,7 @@ static AFTER_MATRIX_CHANGE void rebuild_working_set(solver *s) {
       continue;
     }
     if (m->cap[row] > 0 && m->count < CAPACITY) {
-      const real diagonal = load_row(s, row), pivot = extend_factor(m, diagonal);
+      const real diagonal = load_row(s, row), pivot = project_newcomer(m, diagonal);
       if (pivot > 16 * DEPENDENT * diagonal && pivot > 0) {
         admit(m, row, pivot);
         continue;
@@ -96,9 +96,21 @@ static OUTLINED void prepare_start(solver *s, bool keeps_state, bool refactors) 
     clear(m->multiplier, ROWS);
     clear(m->excess, ROWS);
     fill(m->sense, 1, ROWS);
+    clear(m->spare, WIDTH); /* whole lanes of these two are read */
+    clear(m->pending, WIDTH);
     m->count = 0;
     m->next_slot = 0;
   }
+  //@ if .Slides
+  if (keeps_state) {
+    /* In the samples, what is active at a stage is active a stage earlier in the next solve. */
+    slide_rows(m->sense, m->products);
+    copy(m->sense, m->products, ROWS);
+    slide_rows(m->multiplier, m->products);
+    copy(m->multiplier, m->products, ROWS);
+    rebuilds = true;
+  }
+  //@ end
   if (refactors) {
     refactor(s);
   }
@@ -202,8 +214,8 @@ static p_status run_active_set(solver *s, int limit) {
     prepare_start(s, false, true);
     status = run_passes(s, limit);
   }
-  /* An exchange that was cut short can still end on a good answer, but leaves nothing to start from. */
-  m->is_sound = status == P_SOLVED;
+  /* An exchange that broke down can still end on a good answer, but leaves nothing to start from. */
+  m->is_sound = status == P_SOLVED || status == P_ITERATION_LIMIT;
   if (s->least_error <= s->settings.tolerance) {
     return P_SOLVED;
   }

@@ -2,78 +2,94 @@
  *
  *   minimize u'Mu/2 - u'(Cx0 - d)  over  0 <= u <= cap,  where M = CHC' + diag(softness).
  *
- * The working set is the rows whose multipliers lie between their bounds. Its part of M is kept as
- * LDL', and updated as rows come and go. */
+ * The working set is the rows whose multipliers lie between their bounds. The inverse of its part of M is
+ * kept as Q'Q, with Q square, and updated as rows come and go. Unlike a triangular factor, Q needs no
+ * chain of dependent operations. Its entries beyond the working set are zero. */
 #define ROWS {{.Rows}}
 #define HARD_ROWS {{.HardRows}} /* they come first, and have no cap */
 #define NEAR {{.Near}}
 #define CAPACITY {{.Capacity}} /* of the working set */
+#define WIDTH {{.Width}} /* of a row of Q */
 #define SLOTS {{.Slots}}
 
-static inline real *row_of_factor(p_active_set *m, int k) { return m->lower + k * (k - 1) / 2; }
-
-/* direction = L^-1 direction */
-static OUTLINED void solve_lower(p_active_set *m) {
-  real *const x = m->direction;
-  SCALAR for (int k = 1; k < m->count; k++) {
-    x[k] -= short_dot(row_of_factor(m, k), x, k);
+/* m->direction = Q' m->weights */
+static OUTLINED void combine_basis(p_active_set *m) {
+  const int count = m->count;
+  SCALAR for (int j = 0; j < count; j += LANES) {
+    const real *const column = m->basis + j;
+    lanes even = {0}, odd = {0};
+    SCALAR for (int k = 0; k + 1 < count; k += 2) {
+      even += m->weights[k] * LANES_AT(column + WIDTH * k);
+      odd += m->weights[k + 1] * LANES_AT(column + WIDTH * (k + 1));
+    }
+    if (count % 2 != 0) {
+      even += m->weights[count - 1] * LANES_AT(column + WIDTH * (count - 1));
+    }
+    *(lanes *)(m->direction + j) = even + odd;
   }
 }
 
-/* direction = L'^-1 direction */
-static OUTLINED void solve_upper(p_active_set *m) {
-  real *const x = m->direction;
-  SCALAR for (int k = m->count - 1; k > 0; k--) {
-    short_add_scaled(x, -x[k], row_of_factor(m, k), k);
+/* m->direction = Q'Q in, for a vector over the working set. Returns in'Q'Q in. */
+static OUTLINED real apply_inverse(p_active_set *m, const real *in) {
+  const int count = m->count;
+  real length = 0;
+  SCALAR for (int k = 0; k < count; k++) {
+    lanes sum = {0};
+    SCALAR for (int j = 0; j < count; j += LANES) {
+      sum += LANES_AT(m->basis + WIDTH * k + j) * LANES_AT(in + j);
+    }
+    m->weights[k] = add_lanes(sum);
+    length += m->weights[k] * m->weights[k];
   }
+  combine_basis(m);
+  return length;
 }
 
-/* Writes the row of L that a newcomer would have, given its row of M in m->products, and leaves it in
- * m->direction too. Returns its pivot. */
-static OUTLINED real extend_factor(p_active_set *m, real diagonal) {
-  real *const last = row_of_factor(m, m->count);
+/* Finds how the working set's multipliers must answer a newcomer, given its row of M in m->products.
+ * Returns the part of its diagonal entry that the working set does not account for. */
+static OUTLINED real project_newcomer(p_active_set *m, real diagonal) {
   SCALAR for (int k = 0; k < m->count; NEXT(k)) {
-    m->direction[k] = m->products[m->member[k]];
+    m->spare[k] = m->products[m->member[k]];
   }
-  solve_lower(m);
-  SCALAR for (int k = 0; k < m->count; NEXT(k)) {
-    last[k] = m->direction[k] * m->per_pivot[k];
-    diagonal -= last[k] * m->direction[k];
-    m->direction[k] = last[k];
-  }
-  return diagonal;
+  return diagonal - apply_inverse(m, m->spare);
 }
 
-static inline void admit(p_active_set *m, int row, real pivot) {
+/* Adds the row that project_newcomer has just seen. */
+static OUTLINED void admit(p_active_set *m, int row, real pivot) {
+  real *const last = m->basis + WIDTH * m->count;
+  const real size = 1 / root(pivot);
+  clear(last, WIDTH);
+  scale(last, -size, m->direction, m->count);
+  last[m->count] = size;
   m->member[m->count] = row;
-  m->pivot[m->count] = pivot;
-  m->per_pivot[m->count] = 1 / pivot;
   m->sense[row] = 0;
   m->count++;
 }
 
-/* Removes a member. The rows of L below it take a rank-one update as they move up. */
+/* Removes a member. A Householder reflection gathers its column of Q into the last row, which is
+ * dropped, and the last member takes its place. */
 static OUTLINED void remove_member(p_active_set *m, int gone) {
-  real *const along = m->direction, *const gain = m->spare;
-  real weight = m->pivot[gone];
-  m->count--;
-  SCALAR for (int k = gone; k < m->count; k++) {
-    const real *const from = row_of_factor(m, k + 1);
-    real *const to = row_of_factor(m, k);
-    real entry = from[gone];
-    copy(to, from, gone);
-    SCALAR for (int j = gone; j < k; NEXT(j)) {
-      entry -= along[j] * from[j + 1];
-      to[j] = from[j + 1] + gain[j] * entry;
-    }
-    m->pivot[k] = m->pivot[k + 1] + weight * entry * entry;
-    m->per_pivot[k] = 1 / m->pivot[k];
-    along[k] = entry;
-    gain[k] = weight * entry * m->per_pivot[k];
-    weight *= m->pivot[k + 1] * m->per_pivot[k];
-    m->member[k] = m->member[k + 1];
-    m->pending[k] = m->pending[k + 1];
+  const int last = m->count - 1;
+  real *const mirror = m->weights;
+  SCALAR for (int k = 0; k <= last; NEXT(k)) {
+    mirror[k] = m->basis[WIDTH * k + gone];
   }
+  const real length = root(dot(mirror, mirror, m->count));
+  mirror[last] += mirror[last] < 0 ? -length : length;
+  const real factor = 1 / (length * magnitude(mirror[last]));
+  combine_basis(m);
+  SCALAR for (int k = 0; k < last; k++) {
+    real *const row = m->basis + WIDTH * k;
+    const real share = factor * mirror[k];
+    SCALAR for (int j = 0; j <= last; j += LANES) {
+      *(lanes *)(row + j) -= share * LANES_AT(m->direction + j);
+    }
+    row[gone] = row[last];
+    row[last] = 0;
+  }
+  m->member[gone] = m->member[last];
+  m->pending[gone] = m->pending[last];
+  m->count = last;
 }
 
 /* m->vector = the step in (x, y) that takes C'multiplier off the gradient. */

@@ -86,7 +86,7 @@ p_status p_solve(p_solver *s) {
   if (!is_contradictory(s)) {
     status = run_methods(s);
     s->stale = 0;
-    s->warm = status == P_SOLVED;
+    s->warm = status == P_SOLVED || status == P_ITERATION_LIMIT;
   }
   retrieve(s, s->point, s->results);
   if (!all_finite(s->results, {{.ResultSize}})) {

@@ -25,14 +25,14 @@ static void scale_{{.Name}}(p_ipm *m) {
     m->per_dual[head] = per_z;
     //@ if .Small
 
-    /* The upper triangle of W^-2, raised by its rounding error so that it stays positive definite. */
-    const real weight = z_norm * per_s, lift = 2 * NOISE * w[0] * w[0];
+    /* A triangle of W^-2. */
+    const real weight = z_norm * per_s;
     real *const block = m->blocks + {{.Blocks}} + k;
     m->weight[head] = weight;
     UNROLLED for (int a = 0; a < {{.Dim}}; a++) {
       UNROLLED for (int b = 0; b <= a; b++) {
         const real outer = ((a == 0) == (b == 0) ? 2 : -2) * w[{{.Stride}} * a] * w[{{.Stride}} * b];
-        block[{{.Count}} * (a * (a + 1) / 2 + b)] = weight * (a == b ? outer + (a == 0 ? -1 : 1) + lift : outer);
+        block[{{.Count}} * (a * (a + 1) / 2 + b)] = weight * (a == b ? outer + (a == 0 ? -1 : 1) : outer);
       }
     }
     //@ else

@@ -10,18 +10,20 @@ enum {
 };
 
 #define LONG_ROWS {{.LongRows}} /* the inequalities that keep a row in the factor */
-#ifndef TUNE
-#define TUNE(k, v) ((real)(v))
-#define TRACE(...)
-#endif
+#define STEP_FRACTION {{if or .Cones single}}{{real 0.99}}{{else}}0.995{{end}} /* of the way to a boundary */
+
+/* The regularisation; the share of the wanted gap below which no step aims; the relative error at which
+ * refinement stops; and the doubt that a certificate may have once progress has stopped. */
 //@ if single
-#define VARIABLE_PROXIMITY TUNE(11, 1e-4)
-#define ROW_PROXIMITY TUNE(12, 1e-6)
+#define VARIABLE_PROXIMITY 1e-4f
+#define ROW_PROXIMITY 1e-6f
+#define LOWEST_AIM 0.3f
 #define REFINED 1e-6f
-#define NEARLY_CERTAIN 1e-3f /* enough for a certificate once progress has stopped */
+#define NEARLY_CERTAIN 1e-3f
 //@ else
-#define VARIABLE_PROXIMITY TUNE(11, 1e-9)
-#define ROW_PROXIMITY TUNE(12, 1e-11)
+#define VARIABLE_PROXIMITY 1e-9
+#define ROW_PROXIMITY 1e-11
+#define LOWEST_AIM 1e-3
 #define REFINED 1e-13
-#define NEARLY_CERTAIN 1e-6 /* enough for a certificate once progress has stopped */
+#define NEARLY_CERTAIN 1e-6
 //@ end

@@ -86,8 +86,15 @@ static OUTLINED lengths find_lengths(const p_ipm *m, const embedding *e, real fr
   return found;
 }
 
-/* One step of Mehrotra's predictor and corrector. Returns the share of the residual that it removes. */
-static real take_step(solver *s, embedding *e, real gap) {
+/* The complementarity s'z that the tolerance allows at the current point. */
+static OUTLINED real wanted_gap(solver *s) {
+  const p_ipm *const m = &s->work.ipm;
+  return s->settings.tolerance * gap_scale(s, cost_at(s, m->point));
+}
+
+/* One step of Mehrotra's predictor and corrector. Returns the share of the residual that it removes. It
+ * aims no lower than a fraction of the wanted gap: that would only spoil the conditioning. */
+static real take_step(solver *s, embedding *e, real gap, real wanted) {
   p_ipm *const m = &s->work.ipm;
   real *const z = m->point + FIRST_SLACK;
   const real *const dz = m->step + FIRST_SLACK;
@@ -104,10 +111,11 @@ static real take_step(solver *s, embedding *e, real gap) {
   const real left = 1 - smaller(length.primal, length.dual), sigma = left * left * left;
   const real mean = m->embedded ? (gap + e->kappa) / (m->degree + 1) : gap / larger(m->degree, 1);
   const real share = m->embedded ? 1 - sigma : 1;
-  correct(m, sigma * mean);
-  e->aim = e->kappa + e->tau_step * e->kappa_step - sigma * mean;
+  const real centre = larger(sigma, smaller(1, LOWEST_AIM * wanted / (gap + TINY))) * mean;
+  correct(m, centre);
+  e->aim = e->kappa + e->tau_step * e->kappa_step - centre;
   find_step(s, share, e);
-  length = find_lengths(m, e, m->embedded ? {{real 0.99}} : TUNE(9, 0.99));
+  length = find_lengths(m, e, m->embedded ? {{real 0.99}} : STEP_FRACTION);
 
   add_scaled(m->point, length.primal, m->step, VARIABLES);
   add_scaled(m->point + VARIABLES, length.dual, m->step + VARIABLES, EQUALITIES);
@@ -132,10 +140,9 @@ static p_status follow_path(solver *s, int limit) {
   int idle = 0;
   SCALAR for (int step = 0; step < MOST_PLAIN_STEPS; step++) {
     const real residual = update_residual(s), gap = complementarity(m);
-    const real wanted = s->settings.tolerance * gap_scale(s, cost_at(s, m->point)) + NOISE * m->energy;
+    const real wanted = wanted_gap(s);
     const bool last = s->info.iterations >= limit;
-    TRACE("plain %d res %g gap %g wanted %g err %g ref %d\n", step, residual, gap, wanted, s->least_error, m->refines);
-    if ((last || gap <= wanted) && offer(s, m->point) <= s->settings.tolerance) {
+    if ((last || gap <= wanted + NOISE * m->energy) && offer(s, m->point) <= s->settings.tolerance) {
       return P_SOLVED;
     }
     if (last) {
@@ -147,8 +154,8 @@ static p_status follow_path(solver *s, int limit) {
       break;
     }
     /* A residual that falls less than the step promised shows that the solves are inexact. */
-    m->refines = m->refines || (residual > 2 * expected && residual > larger(gap, wanted) / 4);
-    expected = residual * (1 - take_step(s, &unused, gap));
+    m->refines = m->refines || (residual > 2 * expected && residual > larger(gap, wanted) / 8);
+    expected = residual * (1 - take_step(s, &unused, gap, wanted));
     s->info.iterations++;
   }
   return P_NUMERICAL_ERROR;
@@ -177,8 +184,7 @@ static COLD p_status follow_embedded_path(solver *s, int limit) {
     if (s->info.iterations >= limit) {
       return P_ITERATION_LIMIT;
     }
-    const real removed = take_step(s, &e, complementarity(m));
-    TRACE("embed %d err %g (best p %g d %g g %g) inf %g unb %g kappa %g gap %g removed %g\n", step, error, s->info.primal_residual, s->info.dual_residual, s->info.gap, e.infeasible, e.unbounded, e.kappa, complementarity(m), removed);
+    const real removed = take_step(s, &e, complementarity(m), wanted_gap(s));
     s->info.iterations++;
     left *= 1 - removed;
     const bool advancing = nearest < {{real 0.8}} * mark || (removed > {{real 0.05}} && left > EPSILON * EPSILON);

@@ -90,8 +90,8 @@ static void start_cold(solver *s) {
   factor_newton(s);
   solve_newton(s, m->rhs, m->step, m->slack_step);
   scale(m->slack_step, -1, m->slack_step, SLACKS);
-  const real slack_shift = TUNE(0, 1.5) * slack_crowding(m), multiplier_shift = TUNE(1, 1.5) * multiplier_crowding(m);
-  const real margin = TUNE(2, 0.01) + TUNE(3, 0.1) * (slack_shift + multiplier_shift);
+  const real slack_shift = {{real 1.5}} * slack_crowding(m), multiplier_shift = {{real 1.25}} * multiplier_crowding(m);
+  const real margin = {{real 0.01}} + (slack_shift + multiplier_shift) / 32;
   copy(m->point, m->step, UNKNOWNS);
   copy(m->slack, m->slack_step, SLACKS);
   push_inside(m->slack, slack_shift + margin, m->slack_unit);
@@ -107,13 +107,35 @@ static OUTLINED real update_residual(solver *s) {
   return dot_magnitudes(m->residual, m->scale, UNKNOWNS);
 }
 
+//@ if .Slides
+/* Moves the point on by a stage, as suits a horizon that slides, and keeps that if its residual is
+ * smaller. Returns the size of the residual that it keeps. */
+static real slide_if_better(solver *s, real in_place) {
+  p_ipm *const m = &s->work.ipm;
+  copy(m->step, m->point, UNKNOWNS);
+  clear(m->target, FIRST_SLACK);
+  copy(m->target + FIRST_SLACK, m->slack, SLACKS);
+  slide_unknowns(m->target, m->point);
+  copy(m->slack, m->point + FIRST_SLACK, SLACKS);
+  slide_unknowns(m->step, m->point);
+  const real moved_on = update_residual(s);
+  if (moved_on < in_place) {
+    return moved_on;
+  }
+  copy(m->point, m->step, UNKNOWNS);
+  copy(m->slack, m->target + FIRST_SLACK, SLACKS);
+  return in_place;
+}
+
+//@ end
 /* Starts from the last answer, moved inside the cones by as much as the data have moved. Returns false
  * if that is so far that a cold start is better. */
 static bool start_warm(solver *s) {
   p_ipm *const m = &s->work.ipm;
-  const real moved = update_residual(s) / (m->energy * larger(1, m->degree));
-  const real distance = TUNE(4, 1) * moved + TUNE(5, 0.01) * root(moved) + TUNE(6, 1e-3);
+  const real residual = {{if .Slides}}slide_if_better(s, update_residual(s)){{else}}update_residual(s){{end}};
+  const real moved = residual / (m->energy * larger(1, m->degree));
+  const real distance = 2 * moved + {{real 0.01}} * root(moved) + {{real 1e-3}};
   push_inside(m->slack, distance, m->slack_unit);
-  push_inside(m->point + FIRST_SLACK, distance * TUNE(8, 1), m->scale + FIRST_SLACK);
-  return moved < TUNE(7, 1);
+  push_inside(m->point + FIRST_SLACK, distance / 2, m->scale + FIRST_SLACK);
+  return moved < 1;
 }

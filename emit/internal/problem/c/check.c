@@ -145,7 +145,7 @@ static p_status stalled(const solver *s) {
 }
 
 /* A certificate holds when its doubt is below this. */
-#define CERTAIN {{if single}}1e-4f{{else}}1e-9{{end}}
+#define CERTAIN {{if single}}2e-5f{{else}}1e-9{{end}}
 
 /* Farkas: if A'y + G'z = 0 and b'y + h'z < 0 with z in its cones, then nothing is feasible. Given
  * v = (anything, y, z) and A'y + G'z, this returns d such that no x within units / d of the origin is. */

@@ -16,10 +16,9 @@ static OUTLINED real dot(const real *a, const real *b, int n) {
   }
   if (k + LANES <= n) {
     even += LANES_AT(a + k) * LANES_AT(b + k);
-    k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; NEXT(k)) {
+  SCALAR for (k = n & -LANES; k < n; NEXT(k)) {
     rest += a[k] * b[k];
   }
   return add_lanes(even + odd) + rest;
@@ -35,10 +34,9 @@ static OUTLINED real dot_magnitudes(const real *a, const real *b, int n) {
   }
   if (k + LANES <= n) {
     even += LANE_MAGNITUDES(LANES_AT(a + k) * LANES_AT(b + k));
-    k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; NEXT(k)) {
+  SCALAR for (k = n & -LANES; k < n; NEXT(k)) {
     rest += magnitude(a[k] * b[k]);
   }
   return add_lanes(even + odd) + rest;
@@ -54,10 +52,9 @@ static OUTLINED real total(const real *a, int n) {
   }
   if (k + LANES <= n) {
     even += LANES_AT(a + k);
-    k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; NEXT(k)) {
+  SCALAR for (k = n & -LANES; k < n; NEXT(k)) {
     rest += a[k];
   }
   return add_lanes(even + odd) + rest;
@@ -73,10 +70,9 @@ static OUTLINED real total_magnitudes(const real *a, int n) {
   }
   if (k + LANES <= n) {
     even += LANE_MAGNITUDES(LANES_AT(a + k));
-    k += LANES;
   }
   real rest = 0;
-  SCALAR for (; k < n; NEXT(k)) {
+  SCALAR for (k = n & -LANES; k < n; NEXT(k)) {
     rest += magnitude(a[k]);
   }
   return add_lanes(even + odd) + rest;
@@ -154,33 +150,28 @@ static OUTLINED real typical(const real *a, int n) {
   return count > 0 ? total_magnitudes(a, n) / (real)count : 0;
 }
 
-/* Below this length a call of a vector kernel costs more than it saves. */
-#define SHORT 12
-
-static inline real short_dot(const real *a, const real *b, int n) {
-  if (n >= SHORT) {
-    return dot(a, b, n);
-  }
-  real sum = 0;
-  SCALAR for (int k = 0; k < n; NEXT(k)) {
-    sum += a[k] * b[k];
-  }
-  return sum;
-}
-
-static inline void short_add_scaled(real *out, real factor, const real *a, int n) {
-  if (n >= SHORT) {
-    add_scaled(out, factor, a, n);
-    return;
-  }
-  SCALAR for (int k = n - 1; k >= 0; PREVIOUS(k)) {
-    out[k] += factor * a[k];
-  }
-}
-
 /* out -= a * b, entry by entry. */
 static OUTLINED void subtract_products(real *out, const real *a, const real *b, int n) {
   VECTOR for (int k = 0; k < n; k++) {
     out[k] -= a[k] * b[k];
+  }
+}
+
+/* The products of a with four vectors that lie a stride apart, which reads a only once. */
+static OUTLINED void dot_four(real *RESTRICT sums, const real *a, const real *b, int stride, int n) {
+  const lanes none = {0};
+  lanes parts[4] = {none, none, none, none};
+  SCALAR for (int k = 0; k + LANES <= n; k += LANES) {
+    UNROLLED for (int i = 0; i < 4; i++) {
+      parts[i] += LANES_AT(a + k) * LANES_AT(b + stride * i + k);
+    }
+  }
+  UNROLLED for (int i = 0; i < 4; i++) {
+    sums[i] = add_lanes(parts[i]);
+  }
+  SCALAR for (int k = n & -LANES; k < n; NEXT(k)) {
+    for (int i = 0; i < 4; NEXT(i)) {
+      sums[i] += a[k] * b[stride * i + k];
+    }
   }
 }
