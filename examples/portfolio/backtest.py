@@ -41,8 +41,8 @@ class Market:
 class Policy:
     """How much the trader minds variance, and trading costs."""
 
-    risk_weight: float = 0.05
-    cost_weight: float = 1.0
+    risk_weight: float = 0.02
+    cost_weight: float = 0.3
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,8 @@ def test_the_back_test_shows_progress_and_plots(solver, market, tmp_path):
 
 
 def test_the_sweep_runs_on_a_given_scheduler(client, solver, market, tmp_path):
-    done = run("sweep.py", tmp_path, "--scheduler", client.scheduler.address, "--risk-weights=0.05", "--cost-weights=1")
+    grid = ["--risk-weights=0.02", "--cost-weights=0.3"]
+    done = run("sweep.py", tmp_path, "--scheduler", client.scheduler.address, *grid)
     row = [float(word) for word in done.stdout.splitlines()[1].split()]
-    assert row == pytest.approx([0.05, 1, *backtest.evaluate(solver, market, backtest.Policy()).values()], abs=0.01)
+    assert row == pytest.approx([0.02, 0.3, *backtest.evaluate(solver, market, backtest.Policy()).values()], abs=0.01)
     assert (tmp_path / "sweep.png").read_bytes().startswith(PNG)
