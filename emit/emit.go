@@ -42,7 +42,7 @@ func Generate(lowered *program.Program, options Options) (*Solver, error) {
 	if options.Precision != "" && options.Precision != "double" && options.Precision != "float" {
 		return nil, fmt.Errorf("unknown precision %q: use double or float", options.Precision)
 	}
-	standard, err := adapt(canon.Presolve(lowered), options.Backend)
+	standard, err := adapt(canon.Presolve(lowered), options)
 	if err != nil {
 		return nil, err
 	}

@@ -19,15 +19,16 @@ func libraryOf(backend string) *external.Library {
 	return external.Libraries[at]
 }
 
-// adapt rewrites a program into the form that a back end takes. Our own take any.
-func adapt(standard *program.Standard, backend string) (*program.Standard, error) {
-	library := libraryOf(backend)
-	if library == nil {
+// adapt rewrites a program into the form that a back end takes. Our own take any. One that
+// is to be refused stays as it is, so that the refusal can say what else takes it.
+func adapt(standard *program.Standard, options Options) (*program.Standard, error) {
+	library := libraryOf(options.Backend)
+	if library == nil || options.Precision == "float" && !library.TakesFloat {
 		return standard, nil
 	}
 	adapted, err := library.Adapt(standard)
 	if err != nil {
-		return nil, fmt.Errorf("the back end %s %w: %w", backend, ErrUnfit, err)
+		return nil, fmt.Errorf("the back end %s %w: %w", options.Backend, ErrUnfit, err)
 	}
 	return adapted, nil
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"path/filepath"
@@ -52,7 +53,11 @@ func (c *call) cmakeProject(model *canon.Model) (files []outputFile, err error) 
 	if err != nil {
 		return nil, err
 	}
-	for _, file := range []outputFile{{"CMakeLists.txt", example.CMakeLists(name)}, {"main.c", program}} {
+	port := ""
+	if emit.IsThirdParty(c.backend) {
+		port = c.backend + " " + cmp.Or(c.precision, "double")
+	}
+	for _, file := range []outputFile{{"CMakeLists.txt", example.CMakeLists(name, port)}, {"main.c", program}} {
 		if file.path = filepath.Join(c.output, file.path); !exists(file.path) {
 			files = append(files, file)
 		} else {

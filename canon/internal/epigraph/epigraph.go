@@ -1,7 +1,7 @@
 // Package epigraph moves a quadratic cost into cones, for a solver that takes only a linear one.
 //
 // The cost r'Wr is split into groups of the form weight * |Rr|². Each becomes
-// weight * u²t, with a new variable t and the cone |(ut - u, 2Rr)| <= ut + u.
+// weight * u²t, with a new variable t and the cone |(t - 1, 2Rr/u)| <= t + 1.
 // The weight stays in the cost, so that a new one changes no matrix. The unit u
 // is the size of the rows, so that the cost's coefficients keep their size, which
 // is what a tolerance is relative to.
@@ -155,14 +155,13 @@ func withCones(s *program.Standard, groups []group) *program.Standard {
 	global := program.Place{Stage: program.Global}
 	for _, each := range groups {
 		square := squaredUnit(g, each.rows)
-		unit := g.Apply(formula.Sqrt, square)
-		t := program.Unknown(len(lifted.Variables)).Times(g, unit)
+		t, perUnit := program.Unknown(len(lifted.Variables)), g.Div(g.Const(2), g.Apply(formula.Sqrt, square))
 		lifted.Variables, lifted.Helpers = append(lifted.Variables, global), append(lifted.Helpers, true)
 		lifted.Q = append(lifted.Q, g.Mul(each.weight, square))
 		lifted.Cones = append(lifted.Cones, program.ConeRows{First: len(lifted.Rows), Dim: 2 + len(each.rows), Place: global})
-		slacks := []program.Affine{{Terms: t.Terms, Const: unit}, {Terms: t.Terms, Const: g.Neg(unit)}}
+		slacks := []program.Affine{{Terms: t.Terms, Const: formula.One}, {Terms: t.Terms, Const: g.Const(-1)}}
 		for _, row := range each.rows {
-			slacks = append(slacks, row.Times(g, g.Const(2)))
+			slacks = append(slacks, row.Times(g, perUnit))
 		}
 		for _, slack := range slacks {
 			lifted.Rows = append(lifted.Rows, program.Row{Terms: slack.Times(g, g.Const(-1)).Terms, Bound: slack.Const, Place: global})

@@ -63,7 +63,7 @@ func (l *Library) Plan(p *problem.Problem) (problem.Method, error) {
 	switch {
 	case len(p.ConeGroups) > 0 && !l.takesCones:
 		return nil, errors.New("it takes only LPs and QPs, and this has second-order cones")
-	case p.Unit.Float && !l.takesFloat:
+	case p.Unit.Float && !l.TakesFloat:
 		return nil, errors.New("it works only in double precision")
 	}
 	m := &Method{Library: l, p: p, form: newForm(p, l.takesRanges)}
@@ -102,11 +102,11 @@ func (m *Method) symbol() string {
 // data is what the fixed C needs.
 type data struct {
 	*problem.Problem
-	Name, Symbol        string
-	Rows, Ranges, Cones int
-	Tables              []table
-	CostMask, LimitMask maps.Mask
-	Resumes             bool
+	Name, Symbol                 string
+	Rows, Ranges, Cones, Squares int
+	Tables                       []table
+	CostMask, LimitMask          maps.Mask
+	Resumes                      bool
 }
 
 type table struct {
@@ -137,7 +137,7 @@ func (m *Method) Write(work *ctext.Struct) {
 
 	d := data{
 		Problem: p, Name: m.Name, Symbol: m.symbol(), Resumes: m.resumes,
-		Rows: len(f.upper), Ranges: f.inequalities, Cones: len(f.cones), CostMask: p.Maps.Mask(p.Q...),
+		Rows: len(f.upper), Ranges: f.inequalities, Cones: len(f.cones), Squares: f.squares(p), CostMask: p.Maps.Mask(p.Q...),
 		Tables: []table{
 			newTable("cost_starts", f.curvature.starts), newTable("cost_indices", f.curvature.rows),
 			newTable("row_starts", f.constraints.starts), newTable("row_indices", f.constraints.rows),

@@ -74,6 +74,27 @@ func (f *form) addInequalities(p *problem.Problem, withRanges bool) {
 	}
 }
 
+// squares counts the last variables that each bound a sum of squares, as canon.WithLinearCost writes
+// them: a variable t that is only in the slacks t + 1 and t - 1, at the head of a cone.
+func (f *form) squares(p *problem.Problem) (count int) {
+	heads, row := map[int32]bool{}, f.equalities+f.inequalities
+	for _, dim := range f.cones {
+		heads[int32(row)], row = true, row+dim
+	}
+	minusOne := p.Graph.Const(-1)
+	isSlack := func(row int32, constant formula.ID) bool {
+		r := p.Rows[f.upper[row]-f.variables]
+		return len(r.Terms) == 1 && r.Terms[0].Coef == minusOne && r.Bound == constant
+	}
+	for ; count < f.variables; count++ {
+		rows := f.constraints.column(int32(f.variables - 1 - count))
+		if len(rows) != 2 || !heads[rows[0]] || rows[1] != rows[0]+1 || !isSlack(rows[0], formula.One) || !isSlack(rows[1], minusOne) {
+			break
+		}
+	}
+	return count
+}
+
 // compress keeps the order of the entries within each column.
 func compress(count int, entries []program.MatrixEntry) columns {
 	byColumn := make([][]program.MatrixEntry, count)

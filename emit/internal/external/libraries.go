@@ -5,11 +5,12 @@ type Library struct {
 	Name   string // of the back end
 	notice string
 
-	takesCones, takesFloat bool
-	takesRanges            bool // a row may have two limits
-	needsLinearCost        bool
-	expandsCones           bool // its KKT matrix has two more rows for each cone
-	resumes                bool // it can start from an earlier point
+	TakesFloat      bool
+	takesCones      bool
+	takesRanges     bool // a row may have two limits
+	needsLinearCost bool
+	expandsCones    bool // its KKT matrix has two more rows for each cone
+	resumes         bool // it can start from an earlier point
 
 	settingsBytes int // of its struct in cvx_port.h
 	maxIterations int // by default
@@ -23,7 +24,7 @@ const libraryStack = 2048
 var (
 	OSQP = &Library{
 		Name: "osqp", notice: "It calls OSQP 0.6.3, which is under the Apache License 2.0.",
-		takesFloat: true, takesRanges: true, resumes: true, settingsBytes: 104, maxIterations: 100000, memory: osqpMemory,
+		TakesFloat: true, takesRanges: true, resumes: true, settingsBytes: 104, maxIterations: 100000, memory: osqpMemory,
 	}
 	SCS = &Library{
 		Name: "scs", notice: "It calls SCS 3.2.3, which is under the MIT licence, with QDLDL under the Apache License 2.0.",

@@ -76,7 +76,7 @@ func ecosMemory(s sizes) memory {
 	n, p, m := s.variables, s.equalities, s.rows-s.equalities
 	inCones, equilibration := m-s.inequalities, memory{reals: n + p + m}
 	return sum(
-		memory{reals: s.constraints + n + p + m, ints: 2*(n+1) + s.constraints, other: s.rows}, // the port's
+		memory{reals: s.constraints + n + 2*s.rows, ints: 2*(n+1) + s.constraints, other: s.rows}, // the port's
 		memory{reals: 6*n + 6*p + 15*m},
 		memory{reals: 2*s.inequalities + 3*inCones, ints: m, other: coneBytes * s.cones},
 		compressed(s.rows+1, s.constraints), memory{ints: s.rows + 3*s.constraints}, // A' and G', and maps

@@ -4,6 +4,7 @@ package example
 import (
 	"bytes"
 	_ "embed"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -24,7 +25,23 @@ var (
 )
 
 // CMakeLists returns the project of the solver called name, which must be a C identifier.
-func CMakeLists(name string) []byte { return []byte(strings.ReplaceAll(cmakeText, "@NAME@", name)) }
+// If it calls a third-party solver, port is that back end and its precision, such as "osqp double".
+func CMakeLists(name, port string) []byte {
+	link := ""
+	if port != "" {
+		link = fmt.Sprintf(portText, name, port)
+	}
+	return []byte(strings.NewReplacer("@NAME@", name, "@PORT@\n", link).Replace(cmakeText))
+}
+
+const portText = `
+set(RULES_CVX "" CACHE PATH "A checkout of rules_cvx")
+if(NOT EXISTS "${RULES_CVX}/third_party/port/port.cmake")
+  message(FATAL_ERROR "This solver calls another library: give cmake -DRULES_CVX=PATH, a checkout of rules_cvx")
+endif()
+include("${RULES_CVX}/third_party/port/port.cmake")
+cvx_link_port(%s_solver %s)
+`
 
 // setting is the code that sets one parameter.
 type setting struct {
