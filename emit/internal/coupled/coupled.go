@@ -52,7 +52,9 @@ func New(p *problem.Problem) (problem.Method, error) {
 func (m *Method) Describe() problem.Description {
 	const evaluationsPerStep, leastSteps, stepsPerHardRow = 1.3, 2.5, 0.25
 	l := m.layout
-	width, rows, layers := float64(l.Width), float64(l.Rows), float64(l.Rows+len(l.Shares))
+	// Loops over layers fill their vectors, and cost about half as much as the interior point's.
+	width := float64(l.Width) / min(2, float64(m.p.Lanes()))
+	rows, layers := float64(l.Rows), float64(l.Rows+len(l.Shares))
 	evaluation := width*(2*layers+float64(4+l.Kinks*(6+l.Kinks)+l.Bounds)) + 50
 	hard := count(m.rows, func(c coupling) bool { return c.spring == none })
 	d := problem.Description{

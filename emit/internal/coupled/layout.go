@@ -18,6 +18,7 @@ type layout struct {
 
 	ShareRows, ShareLayers string // the tables of Shares
 
+	lanes int
 	seats []seat // by variable
 }
 
@@ -32,13 +33,12 @@ type seat struct {
 }
 
 func newLayout(p *problem.Problem, s *structure) *layout {
-	padded := func(n int) int { return (max(n, 1) + p.Lanes() - 1) / p.Lanes() * p.Lanes() }
 	l := &layout{
-		Width: padded(len(s.items)), Rows: len(s.rows), RowWidth: padded(len(s.rows)), Equalities: p.Equalities,
+		Rows: len(s.rows), Equalities: p.Equalities, lanes: p.Lanes(),
 		Bent: count(s.rows, func(c coupling) bool { return c.bent }), Kinks: s.kinkLayers, Bounds: s.boundLayers,
 		seats: make([]seat, len(p.Variables)),
 	}
-	l.Straight = l.Rows - l.Bent
+	l.Width, l.RowWidth, l.Straight = l.padded(len(s.items)), l.padded(l.Rows), l.Rows-l.Bent
 	for column, each := range s.items {
 		l.seats[each.variable] = seat{column, none, 1}
 		for layer, k := range each.kinks {
@@ -59,6 +59,8 @@ func newLayout(p *problem.Problem, s *structure) *layout {
 	return l
 }
 
+func (l *layout) padded(n int) int { return (max(n, 1) + l.lanes - 1) / l.lanes * l.lanes }
+
 // at is the index of a column in a layer.
 func (l *layout) at(layer, column int) int { return layer*l.Width + column }
 
@@ -73,7 +75,7 @@ func (l *layout) writeTables(u *ctext.Unit) {
 func (l *layout) declare(work *ctext.Struct, unknowns int) {
 	reals := func(name string, count int, comment string) {
 		if count > 0 {
-			work.Reals(name, count, comment)
+			work.Reals(name, l.padded(count), comment) // so that all are aligned alike
 		}
 	}
 	columns, rows := l.Width+l.Rows, max(l.Rows, 1)

@@ -85,12 +85,12 @@ static void take_last_step(p_coupled_newton *m) {
  * hold by construction, so this foretells offer() at a fraction of its cost. */
 static bool is_balanced(const solver *s, const p_coupled_newton *m, real tolerance) {
   real gap = 0;
-  bool holds = true;
+  bool feasible = true;
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
-    holds &= (i < COUPLING_EQUALITIES ? magnitude(m->excess[i]) : m->excess[i]) <= tolerance * m->row_size[i];
+    feasible &= (i < COUPLING_EQUALITIES ? magnitude(m->excess[i]) : m->excess[i]) <= tolerance * m->row_size[i];
     gap += magnitude(m->y[i] * m->excess[i]);
   }
-  return holds && gap <= tolerance * gap_scale(s, m->value);
+  return feasible && gap <= tolerance * gap_scale(s, m->value);
 }
 
 /* Takes Newton steps until the rows are balanced or the limit is reached. Returns false if it is stuck. */

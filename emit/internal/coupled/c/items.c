@@ -1,38 +1,44 @@
 /* out -= rows'y, for some consecutive layers. */
 static inline void subtract_layers(real *RESTRICT out, const real *rows, const real *y, int count) {
-  int i = 0;
-  SCALAR for (; i + 4 <= count; i += 4) {
+  const int in_fours = count / 4 * 4;
+  SCALAR for (int i = 0; i < in_fours; i += 4) {
     const real *const a = rows + i * LAYER;
     VECTOR for (int j = 0; j < LAYER; j++) {
       out[j] -= (y[i] * a[j] + y[i + 1] * a[LAYER + j]) + (y[i + 2] * a[2 * LAYER + j] + y[i + 3] * a[3 * LAYER + j]);
     }
   }
-  SCALAR for (; i < count; i++) {
+  SCALAR for (int i = in_fours; i < count; i++) {
     VECTOR for (int j = 0; j < LAYER; j++) {
       out[j] -= y[i] * rows[i * LAYER + j];
     }
   }
 }
 
-/* out = rows * x, for some consecutive layers. Four sums at once hide the latency of each. */
+/* out = rows * x, for some consecutive layers. Four sums at once hide the latency of each, so much
+ * that with vectors the last few layers are best done in a four that repeats one of them. */
 static OUTLINED void multiply_layers(real *RESTRICT out, const real *rows, const real *x, int count) {
-  int i = 0;
-  SCALAR for (; i + 4 <= count; i += 4) {
-    const real *const a = rows + i * LAYER;
-    lanes sums[4] = {0};
+  const int in_fours = LANES > 1 && count > 1 ? count : count / 4 * 4;
+  SCALAR for (int i = 0; i < in_fours; i += 4) {
+    const lanes zero = {0};
+    lanes sums[4] = {zero, zero, zero, zero};
+    int at[4];
+    UNROLLED for (int k = 0; k < 4; k++) {
+      at[k] = i + k < count ? i + k : i;
+    }
     SCALAR for (int j = 0; j < LAYER / LANES * LANES; j += LANES) {
       UNROLLED for (int k = 0; k < 4; k++) {
-        sums[k] += LANES_AT(a + k * LAYER + j) * LANES_AT(x + j);
+        sums[k] += LANES_AT(rows + at[k] * LAYER + j) * LANES_AT(x + j);
       }
     }
     UNROLLED for (int k = 0; k < 4; k++) {
-      out[i + k] = add_lanes(sums[k]);
+      real sum = add_lanes(sums[k]);
       for (int j = LAYER / LANES * LANES; j < LAYER; j++) {
-        out[i + k] += a[k * LAYER + j] * x[j];
+        sum += rows[at[k] * LAYER + j] * x[j];
       }
+      out[at[k]] = sum;
     }
   }
-  SCALAR for (; i < count; i++) {
+  SCALAR for (int i = in_fours; i < count; i++) {
     out[i] = dot(rows + i * LAYER, x, LAYER);
   }
 }
@@ -104,7 +110,7 @@ static void place_items(p_coupled_newton *m) {
     m->x[j] = x;
     m->give[j] = give;
   }
-  SCALAR for (int i = 0; i < COUPLINGS; i++) {
+  VECTOR for (int i = 0; i < COUPLINGS; i++) {
     m->x[LAYER + i] = (m->pull[LAYER + i] - m->y[i] * m->spring[i]) * m->softness[LAYER + i];
   }
 }

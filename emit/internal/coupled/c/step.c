@@ -13,10 +13,9 @@ static void linearise_rows(p_coupled_newton *m) {
 
 //@ end
 /* The dual function's curvature is A diag(give) A', plus the springs on the diagonal. This finds its
- * upper triangle, from the last multiple of four before the diagonal, but for the rows that are held. */
+ * upper triangle, but for the rows that are held. */
 static void form_gram(p_coupled_newton *m) {
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
-    const int first = i / 4 * 4;
     real *const row = m->gram + i * GRAM_WIDTH;
     if (m->held[i]) {
       continue;
@@ -24,7 +23,7 @@ static void form_gram(p_coupled_newton *m) {
     VECTOR for (int j = 0; j < LAYER; j++) {
       m->scratch[j] = m->rows[i * LAYER + j] * m->give[j];
     }
-    multiply_layers(row + first, m->rows + first * LAYER, m->scratch, COUPLINGS - first);
+    multiply_layers(row + i, m->rows + i * LAYER, m->scratch, COUPLINGS - i);
     row[i] += m->spring[i] * m->spring[i] * m->softness[LAYER + i];
   }
 }
@@ -40,7 +39,9 @@ static real stand_in_pivot(const solver *s, const p_coupled_newton *m, int i) {
 /* Solves gram * move = target over the rows that are not held, by elimination. Whole rows are updated
  * because that vectorises; what lands left of the diagonal is never read. */
 static OUTLINED void find_move(const solver *s, p_coupled_newton *m) {
-  copy(m->factor, m->gram, COUPLINGS * GRAM_WIDTH);
+  VECTOR for (int k = 0; k < COUPLINGS * GRAM_WIDTH; k++) {
+    m->factor[k] = m->gram[k];
+  }
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
     m->move[i] = m->target[i];
   }
