@@ -104,7 +104,8 @@ static void place_items(p_coupled_newton *m) {
     real x = m->force[j] * softness;
     //@ end
     //@ if .Bounds
-    give = (x >= m->lower[j]) & (x <= m->upper[j]) & (m->lower[j] < m->upper[j]) ? give : 0;
+    const bool inside = (x >= m->lower[j]) & (x <= m->upper[j]) & (m->lower[j] < m->upper[j]);
+    give = inside ? give : 0;
     x = smaller(larger(x, m->lower[j]), m->upper[j]);
     //@ end
     m->x[j] = x;
