@@ -10,10 +10,20 @@ import (
 
 // These make a step awkward, and keep its optimum.
 
-// rescaled multiplies the cost, and each row, by a tiny or a huge number.
+// extreme is a factor from 1e-12 to 1e12.
+func (d dice) extreme() float64 { return math.Pow(1e6, float64(d.IntN(5)-2)) }
+
+// rescaled multiplies either the cost or each row by a tiny or a huge number.
 func (d dice) rescaled(step object) object {
-	set, factor := step["set"].(object), func() float64 { return math.Pow(1e6, float64(d.IntN(5)-2)) }
-	cost := factor()
+	if d.IntN(2) == 0 {
+		return multiplied(step, d.extreme(), func() float64 { return 1 })
+	}
+	return multiplied(step, 1, d.extreme)
+}
+
+// multiplied multiplies the cost by a number, and each row by its own.
+func multiplied(step object, cost float64, factor func() float64) object {
+	set := step["set"].(object)
 	floats.Scale(cost, set["q"].([]float64))
 	p, _ := set["P"].([][]float64)
 	for _, row := range p {

@@ -51,6 +51,25 @@ func TestSolversFindAChosenOptimum(t *testing.T) {
 	eachFamily(t, func(t *testing.T, problem solvertest.Problem) { problem.EachVariant(t, replayAndCheck) })
 }
 
+// With the cost and the rows rescaled at once, cost / row² reaches 1e±36. That is
+// beyond float's range, where a solver may give up but must not be wrong.
+func TestTheCostAndRowsMayBeRescaledAtOnce(t *testing.T) {
+	for _, f := range []family{
+		{linear, func(d dice) object { return multiplied(d.linearStep(), d.extreme(), d.extreme) }},
+		{quadratic, func(d dice) object { return multiplied(d.quadraticStep(), d.extreme(), d.extreme) }},
+	} {
+		eachSeed(t, 1, func(t *testing.T, d dice) {
+			f.problem(t, d, 60).EachVariant(t, func(t *testing.T, v solvertest.Variant) {
+				if v.Precision == solvertest.Float {
+					v.Judge(t, v.Replay(t))
+				} else {
+					replayAndCheck(t, v)
+				}
+			})
+		})
+	}
+}
+
 func TestTheReferenceFindsAChosenOptimum(t *testing.T) {
 	eachFamily(t, func(t *testing.T, problem solvertest.Problem) {
 		var answers []cases.Answer

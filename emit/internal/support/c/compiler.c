@@ -42,7 +42,7 @@ typedef int32_t bits; /* a number's representation */
 #define FRACTION_WIDTH 23
 #define EXPONENT_BIAS 127
 #define EPSILON 1.1920929e-7f
-#define TINY 1e-30f
+#define TINY 1e-36f
 //@ else
 typedef int64_t bits; /* a number's representation */
 #define MAGNITUDE_BITS INT64_MAX
