@@ -35,17 +35,16 @@ def test_the_cases_are_there():
 
 @pytest.mark.parametrize("path", THROUGH_CVXPY, ids=lambda path: path.stem)
 def test_a_problem_survives_export(path, tmp_path):
-    model = spec_reader.load(path)
+    model = spec_reader.Model(path)
     cpg.generate_code(model.problem, code_dir=tmp_path, wrapper=False)
     solve = cpg.solve_method(tmp_path)
-    named = model.variables | model.outputs
     for values, step in steps_of(path):
         for name, value in (model.defaults | values).items():
             model.parameters[name].assign(value)
         model.defaults.clear()
         objective = solve(model.problem)
         assert model.problem.status.replace("optimal", "solved") == step["status"]
-        assert_answer(step, objective, lambda name: named[name].value, lambda name: model.duals[name]())
+        assert_answer(step, objective, lambda name: model.results[name].value, model.dual)
 
 
 @pytest.mark.parametrize("name", LAYOUTS)

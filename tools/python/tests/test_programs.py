@@ -51,5 +51,5 @@ def test_the_quick_start_runs_from_a_wheel_made_from_the_source_distribution(tmp
 
 
 def test_the_benchmark_checks_its_answers_and_prints_a_row(tmp_path):
-    table = run(tmp_path, sys.executable, PACKAGE / "benchmark.py", "3", "--days=25", "--repeats=1")
+    table = run(tmp_path, sys.executable, PACKAGE / "benchmark.py", "3", "--repeats=1")
     assert re.fullmatch(r"\| 3 \|.* solves \|", table.splitlines()[-1])
