@@ -106,6 +106,7 @@ type data struct {
 	Rows, Ranges, Cones, Squares int
 	Tables                       []table
 	CostMask, LimitMask          maps.Mask
+	Tightenings                  int
 	Resumes                      bool
 }
 
@@ -136,7 +137,7 @@ func (m *Method) Write(work *ctext.Struct) {
 	m.keep("row_matrix", "the library's rows, column by column", f.constraints)
 
 	d := data{
-		Problem: p, Name: m.Name, Symbol: m.symbol(), Resumes: m.resumes,
+		Problem: p, Name: m.Name, Symbol: m.symbol(), Resumes: m.resumes, Tightenings: m.tightenings,
 		Rows: len(f.upper), Ranges: f.inequalities, Cones: len(f.cones), Squares: f.squares(p), CostMask: p.Maps.Mask(p.Q...),
 		Tables: []table{
 			newTable("cost_starts", f.curvature.starts), newTable("cost_indices", f.curvature.rows),
