@@ -176,10 +176,14 @@ func TestASignThatParametersBelieMakesTheWeightUndefined(t *testing.T) {
 
 func TestABoundedSumOfSquaresHasABalancedCone(t *testing.T) {
 	for _, radius := range []float64{1e-5, 1, 1e6} {
-		p := load(t, fmt.Sprint("variable x\n3 * square(x) <= ", 3*radius*radius)).Program
-		top := p.Cones[0].Rows[0].Value(p.Graph.Evaluate(nil), []float64{radius, radius * radius})
-		if top > 3*radius {
-			t.Errorf("at radius %v the cone's first row is %v", radius, top)
+		for _, limit := range []string{fmt.Sprint(3 * radius * radius), "r"} {
+			p := load(t, "parameter r\nvariable x\n3 * square(x) <= "+limit).Program
+			formulas, edge := p.Graph.Evaluate([][]float64{{3 * radius * radius}}), []float64{radius, radius * radius}
+			// On the edge, the two factors are equal when the row of their difference vanishes.
+			sum, difference := p.Cones[0].Rows[0].Value(formulas, edge), p.Cones[0].Rows[1].Value(formulas, edge)
+			if math.Abs(difference) > sum/2 {
+				t.Errorf("at radius %v, below %s, the factors add up to %v and differ by %v", radius, limit, sum, difference)
+			}
 		}
 	}
 }

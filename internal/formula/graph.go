@@ -92,7 +92,8 @@ func (g *Graph) Split(id ID) (factor float64, base ID) {
 }
 
 func (g *Graph) intern(n Node) ID {
-	key := append(g.key[:0], byte(n.Op))
+	key := g.key[:0]
+	key = append(key, byte(n.Op))
 	switch n.Op {
 	case Const, Scale:
 		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(n.Value))

@@ -18,7 +18,7 @@ type Standard struct {
 	Graph *formula.Graph
 
 	Variables []Place
-	Helpers   []bool // by variable: an atom made it, so it has no unit that the user chose
+	Helpers   []bool        // by variable: an atom made it, so it has no unit that the user chose
 	P         []MatrixEntry // the upper triangle, column by column
 	Q         []formula.ID
 

@@ -6,6 +6,7 @@ import (
 
 	"rules_cvx/canon/internal/expr"
 	"rules_cvx/internal/formula"
+	"rules_cvx/internal/program"
 )
 
 // quadratic atoms stay quadratic in the cost, and become cones anywhere else.
@@ -48,11 +49,22 @@ func foldSquares(b *expr.Builder, args []formula.ID) formula.ID {
 	return b.Graph.Sum(args...)
 }
 
-// aboveSquares requires sum(x²) <= (t / s) s. The cone loses digits as its two factors
-// differ in size, so s is a power of two near the root of t's bound.
+// aboveSquares requires sum((s x)²) <= t s². The cone loses digits as its two factors
+// differ in size, so s² follows t's bound. An infinite bound says nothing, and gives 1.
 func aboveSquares(r expr.Rows, t scalar, x []scalar) {
-	s := math.Ldexp(1, math.Ilogb(r.Bound())/2)
-	rotatedCone(r, 0, r.Builder().Scaled(1/s, t), r.Builder().Const(s), x...)
+	const smallest, largest = 1e-12, 1e12
+	b := r.Builder()
+	g := b.Graph
+	clamp := func(f formula.ID, low, high float64) formula.ID {
+		return g.Apply(formula.Min, g.Apply(formula.Max, f, g.Const(low)), g.Const(high))
+	}
+	isFinite := clamp(g.Sub(g.Const(program.Infinite), r.Bound()), 0, 1)
+	square := g.Sum(g.Mul(isFinite, clamp(r.Bound(), smallest, largest)), g.Sub(formula.One, isFinite))
+	scaled := make([]scalar, len(x))
+	for k, entry := range x {
+		scaled[k] = b.Times(g.Apply(formula.Sqrt, square), entry)
+	}
+	rotatedCone(r, 0, t, scalar{Const: square}, scaled...)
 }
 
 // rotatedCone requires sum(x²) <= p q, with p and q nonnegative, as norm(p - q, 2 x) <= p + q.

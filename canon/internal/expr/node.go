@@ -35,7 +35,7 @@ type Function struct {
 // Rows receives the lowering of a node. What plays one role at one site forms a block.
 type Rows interface {
 	Builder() *Builder
-	Bound() float64 // that a constraint plainly puts on the node's value, or else 1
+	Bound() formula.ID // that a constraint plainly puts on the node's value, or else 1
 	Helper(role int) Scalar
 	Zero(role int, s Scalar)
 	Nonpos(role int, s Scalar)

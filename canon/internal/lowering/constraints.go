@@ -1,11 +1,11 @@
 package lowering
 
 import (
-	"cmp"
 	"slices"
 
 	"rules_cvx/canon/internal/checking"
 	"rules_cvx/canon/internal/expr"
+	"rules_cvx/internal/formula"
 	"rules_cvx/internal/program"
 )
 
@@ -65,18 +65,18 @@ func (l *lowerer) lowerRelation(r checking.Relation, equality bool, block int32)
 	return firstInequality + len(l.out.Inequalities) - len(r.Left)
 }
 
-// noteBound remembers a row that holds one helper below a plain number.
+// noteBound remembers a row that holds one helper below a limit with no variables.
 func (l *lowerer) noteBound(row program.Inequality) {
 	if len(row.Expr.Terms) != 1 || !l.out.Blocks[l.out.Variables[row.Expr.Terms[0].Var]].Helper {
 		return
 	}
 	g, term := l.b.Graph, row.Expr.Terms[0]
-	limit, knownLimit := g.Constant(row.Limit)
-	offset, knownOffset := g.Constant(row.Expr.Const)
-	slope, _ := g.Constant(term.Coef)
-	bound := (limit - offset) / slope
-	if knownLimit && knownOffset && slope > 0 && 1/program.Infinite < bound && bound < program.Infinite {
-		l.bounds[term.Var] = min(bound, cmp.Or(l.bounds[term.Var], bound))
+	if slope, _ := g.Constant(term.Coef); slope > 0 {
+		bound := g.Scale(1/slope, g.Sub(row.Limit, row.Expr.Const))
+		if earlier := l.bounds[term.Var]; earlier != formula.Zero {
+			bound = g.Apply(formula.Min, earlier, bound)
+		}
+		l.bounds[term.Var] = bound
 	}
 }
 

@@ -24,7 +24,7 @@ type lowerer struct {
 
 	helpers []int32 // the variable of each node that is used
 	blocks  map[blockKey]*helperBlock
-	bounds  map[int32]float64 // the least positive number that a row keeps a variable below
+	bounds  map[int32]formula.ID // the least limit that a row keeps a helper below
 
 	// Of the node that is being lowered:
 	batch  *expr.Batch
@@ -33,7 +33,7 @@ type lowerer struct {
 
 // Lower returns the program of a problem.
 func Lower(p *checking.Problem) (out *program.Program, err error) {
-	l := &lowerer{problem: p, b: p.Builder, at: p.Objective.At, blocks: map[blockKey]*helperBlock{}, bounds: map[int32]float64{}}
+	l := &lowerer{problem: p, b: p.Builder, at: p.Objective.At, blocks: map[blockKey]*helperBlock{}, bounds: map[int32]formula.ID{}}
 	defer func() {
 		switch r := recover().(type) {
 		case nil:

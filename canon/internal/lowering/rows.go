@@ -63,7 +63,7 @@ func (l *lowerer) member(kind memberKind, role int) int32 {
 
 func (l *lowerer) Builder() *expr.Builder { return l.b }
 
-func (l *lowerer) Bound() float64 { return cmp.Or(l.bounds[l.helper], 1) }
+func (l *lowerer) Bound() formula.ID { return cmp.Or(l.bounds[l.helper], formula.One) }
 
 func (l *lowerer) Helper(role int) expr.Scalar {
 	l.out.Variables = append(l.out.Variables, l.member(variable, role))

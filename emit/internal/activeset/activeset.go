@@ -49,7 +49,7 @@ const none = -1
 const (
 	largestWorkingSet      = 200
 	largestFloatWorkingSet = 80
-	smallCacheBytes        = 16 << 10 // a cache of all rows is kept if it is no larger, in float
+	smallCacheBytes        = 6 << 10 // a cache of all rows is kept if it is no larger, in float
 	largestCacheBytes      = 16 << 20
 	solvesPerFactor        = 40
 )
@@ -64,7 +64,7 @@ func New(p *problem.Problem) (problem.Method, error) {
 	m.plan = m.system.Plan(ldl.Use{SolvesPerFactor: solvesPerFactor, Lanes: p.Lanes()})
 	m.findNear()
 
-	largest, smallCache := largestWorkingSet, 8*smallCacheBytes
+	largest, smallCache := largestWorkingSet, 24*smallCacheBytes
 	if p.Unit.Float {
 		largest, smallCache = largestFloatWorkingSet, smallCacheBytes
 	}
@@ -72,7 +72,7 @@ func New(p *problem.Problem) (problem.Method, error) {
 	freedom := max(0, len(p.Variables)-len(m.epigraphs)-p.Equalities) + p.Equalities/32 + 2
 	m.freedom = min(len(m.rows), min(freedom, m.near)+m.counts[soft])
 	m.capacity = min(m.freedom, largest)
-	m.slots = min(len(m.rows), max(2*m.capacity, smallCache/(p.Unit.RealBytes()*max(m.near, 1))))
+	m.slots = min(len(m.rows), max(3*m.capacity/2+1, smallCache/(p.Unit.RealBytes()*max(m.near, 1))))
 	m.forecast = m.predict()
 	return m, nil
 }

@@ -132,7 +132,7 @@ func (m *Method) writeRows() {
 			loops.Set(size.At(i), loops.Product(each.piece.weight, problem.RowScale.At(own))))
 	}
 	loops.Function(u, "Reads each row's bound and cap and, still to be inverted, its scale and stiffness.",
-		"static void read_rows(const solver *s, "+u.Prefix+"_active_set *m)", data)
+		"static void read_rows(const solver *s, "+u.Prefix+"_active_set_work *m)", data)
 }
 
 // writeExpansion defines the way back from the reduced problem to all of v.

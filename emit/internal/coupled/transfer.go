@@ -64,7 +64,7 @@ func (m *Method) writeTransfers() {
 		}
 		t.addRow(i, c, shareIndex)
 	}
-	u, work := m.p.Unit, m.p.Unit.Prefix+"_"+Name
+	u, work := m.p.Unit, m.p.Unit.Prefix+"_"+Name+"_work"
 	loops.Function(u, "Copies K into the layers.", "static OUTLINED void layer_matrix(const solver *s, "+work+" *m)", t.matrix)
 	loops.Function(u, "Copies c into the layers.", "static void layer_vectors(const solver *s, "+work+" *m)", t.vectors)
 	loops.Function(u, "Takes x and y from v.", "static void layer_point(const real *v, "+work+" *m)", t.start)

@@ -13,7 +13,7 @@ var (
 
 func (m *Method) writeAssembly() {
 	loops.Function(m.p.Unit, "Puts the Newton matrix where the factorisation expects it.",
-		"static OUTLINED void assemble_ipm(const solver *s, const "+m.p.Unit.Prefix+"_ipm *m, const real *proximity, real *RESTRICT f)",
+		"static OUTLINED void assemble_ipm(const solver *s, const "+m.p.Unit.Prefix+"_ipm_work *m, const real *proximity, real *RESTRICT f)",
 		m.system.Assembly(m.plan, &loops.Array{Name: "f"}, func(each part) loops.Term {
 			return m.p.Maps.Coef(each.left).Mul(m.p.Maps.Coef(each.right)).Mul(each.factor)
 		}))

@@ -121,7 +121,8 @@ type shaper struct {
 }
 
 func (h *shaper) shape(s *Statement, d detail) []byte {
-	key := append(h.key[:0], s.Call...)
+	key := h.key[:0]
+	key = append(key, s.Call...)
 	key = binary.AppendUvarint(key, h.number(s.Dst.Array))
 	if s.Add {
 		key = append(key, '+')

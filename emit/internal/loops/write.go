@@ -19,7 +19,7 @@ func Write(w *ctext.Writer, statements []Statement) {
 		for _, n := range nests {
 			n.write(w)
 		}
-		batch, later = append(later, rest...), nil
+		batch, later = slices.Concat(later, rest), nil
 	}
 }
 
@@ -45,11 +45,12 @@ func (n nest) write(w *ctext.Writer) {
 			loop(w, hint, "k", count, func() { w.Line("%s", statement) })
 		}
 	}
-	if len(n) == 1 {
+	switch {
+	case len(n) == 1:
 		inner()
-	} else if count == 1 && n.hasUnitStrides() {
+	case count == 1 && n.hasUnitStrides():
 		loop(w, "VECTOR", "j", len(n), inner)
-	} else {
+	default:
 		loop(w, "SCALAR", "j", len(n), inner)
 	}
 }

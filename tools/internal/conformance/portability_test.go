@@ -3,6 +3,7 @@ package conformance
 import (
 	"debug/elf"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -80,4 +81,50 @@ func checkSymbols(t *testing.T, path string) {
 			t.Errorf("the solver has %d bytes of mutable globals in %s", section.Size, section.Name)
 		}
 	}
+}
+
+func TestThePortablePathGivesTheKnownAnswers(t *testing.T) {
+	for _, name := range []string{"models/quadcopter", "models/portfolio", "models/landing", "language/parameter_formulas"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			solvertest.Known(t, name).EachVariant(t, func(t *testing.T, v solvertest.Variant) {
+				if gaveUp := v.Judge(t, v.Replay(t, "-DP_PORTABLE")); len(gaveUp) > 0 {
+					t.Error(gaveUp)
+				}
+			})
+		})
+	}
+}
+
+var (
+	comment    = regexp.MustCompile(`(?s)/\*.*?\*/`)
+	jump       = regexp.MustCompile(`\b(goto|while|do|setjmp|longjmp)\b`)
+	loopHead   = regexp.MustCompile(`for \([^;]*;([^;]*);`)
+	definition = regexp.MustCompile(`(?ms)^\w[^\n(=;]*[ *](\w+)\([^{;]*(;|\{\n.*?^\}|\{[^\n]*\}$)`)
+)
+
+// With no prototypes, C lets a function call only earlier ones and itself.
+func TestControlFlowIsPlain(t *testing.T) {
+	eachKnown(t, func(t *testing.T, _ string, problem solvertest.Problem) {
+		for _, v := range problem.Variants(t, solvertest.Name, solvertest.Double) {
+			code := comment.ReplaceAllString(string(v.Source), "")
+			if word := jump.FindString(code); word != "" {
+				t.Errorf("%s uses %s", v.Backend, word)
+			}
+			for _, head := range loopHead.FindAllStringSubmatch(code, -1) {
+				if !strings.ContainsAny(head[1], "<>") {
+					t.Errorf("%s has a loop with no bound: %s", v.Backend, head[0])
+				}
+			}
+			functions := definition.FindAllStringSubmatch(code, -1)
+			if len(functions) < 10 {
+				t.Fatalf("only %d functions were found", len(functions))
+			}
+			for _, f := range functions {
+				if f[2] == ";" || regexp.MustCompile(`\b`+f[1]+`\(`).MatchString(f[2]) {
+					t.Errorf("%s may recurse through %s", v.Backend, f[1])
+				}
+			}
+		}
+	})
 }

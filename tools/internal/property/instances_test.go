@@ -42,3 +42,10 @@ func TestTwoInstancesRunOnTwoThreads(t *testing.T) {
 		runDriver(t, "two_threads.c", v)
 	})
 }
+
+func TestTheIterationLimitHolds(t *testing.T) {
+	t.Parallel()
+	solvertest.Parse(t, projection, "[]", nil).EachVariant(t, func(t *testing.T, v solvertest.Variant) {
+		runDriver(t, "iteration_limit.c", v)
+	})
+}

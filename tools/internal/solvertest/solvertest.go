@@ -30,7 +30,7 @@ var (
 	})
 
 	// Warnings must all be absent from generated C.
-	Warnings = []string{"-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wdouble-promotion", "-Werror"}
+	Warnings = []string{"-pedantic", "-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Wdouble-promotion", "-Wvla", "-Werror"}
 	// Sanitizers end a program at its first bad access or undefined operation.
 	Sanitizers = []string{"-fsanitize=address,undefined", "-fno-sanitize-recover=all"}
 )
@@ -163,10 +163,11 @@ func (v Variant) Save(t testing.TB, dir string) string {
 }
 
 // Replay compiles the solver with the flags, and returns its answer to each step.
+// Compiling is most of a test's time, so it optimises only if a flag says so.
 func (v Variant) Replay(t testing.TB, flags ...string) []cases.Answer {
 	t.Helper()
 	script := replay.Script{Face: &v.Program.Interface, Steps: v.Steps, Bits: v.Precision.Bits}
-	transcript, err := script.RunOnHost(t.Context(), Compiler(t), v.Name, v.Solver, flags...)
+	transcript, err := script.RunOnHost(t.Context(), Compiler(t), v.Name, v.Solver, append([]string{"-O0"}, flags...)...)
 	if err != nil {
 		t.Fatalf("%v\nfor the spec\n%s", err, v.Program.Text)
 	}

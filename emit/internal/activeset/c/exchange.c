@@ -4,13 +4,13 @@
 #define NEGLIGIBLE {{if single}}1e-4f{{else}}1e-9{{end}}
 
 /* Brings near up to date with one row's multiplier. */
-static inline void apply_multiplier(p_active_set *m, int row) {
+static inline void apply_multiplier(p_active_set_work *m, int row) {
   add_scaled(m->near, m->in_near[row] - m->multiplier[row], column_of(m, row), NEAR);
   m->in_near[row] = m->multiplier[row];
 }
 
 /* The same for the whole working set, four rows at a time. */
-static void apply_members(p_active_set *m) {
+static void apply_members(p_active_set_work *m) {
   SCALAR for (int first = 0; first < m->count; first += 4) {
     const real *columns[4];
     real changes[4];
@@ -24,13 +24,13 @@ static void apply_members(p_active_set *m) {
   }
 }
 
-static void hold_at_bound(p_active_set *m, int row, bool at_cap) {
+static void hold_at_bound(p_active_set_work *m, int row, bool at_cap) {
   m->multiplier[row] = at_cap ? m->cap[row] : 0;
   m->sense[row] = at_cap ? -1 : 1;
 }
 
 static OUTLINED void update_excess(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   multiply_rows(s, m->near, m->excess);
   VECTOR for (int i = 0; i < ROWS; i++) {
     m->excess[i] -= m->bound[i]{{if .HasSoft}} + m->softness[i] * m->multiplier[i]{{end}};
@@ -39,7 +39,7 @@ static OUTLINED void update_excess(solver *s) {
 
 /* Moves the working set's multipliers by *length times sign times the direction, or less if one reaches a
  * bound: that one then leaves. Entries below floor do not count. Returns whether one left. */
-static OUTLINED bool advance(p_active_set *m, real sign, real *length, real floor) {
+static OUTLINED bool advance(p_active_set_work *m, real sign, real *length, real floor) {
   real step = *length;
   int blocker = -1;
   SCALAR for (int k = 0; k < m->count; k++) {
@@ -68,7 +68,7 @@ static OUTLINED bool advance(p_active_set *m, real sign, real *length, real floo
 
 /* Makes the working set's rows tight, dropping those whose multipliers reach a bound on the way. */
 static p_status tighten_members(solver *s, int limit) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     m->pending[k] = m->excess[m->member[k]];
   }
@@ -90,7 +90,7 @@ static p_status tighten_members(solver *s, int limit) {
 /* Moves a violated row's multiplier, with the working set kept tight, until the row is tight too or the
  * multiplier reaches its other bound. If nothing stops it, the direction suggests infeasibility. */
 static p_status bring_in(solver *s, int row, int limit) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   const real diagonal = load_row(s, row), sense = m->sense[row];
   real violation = sense * m->excess[row];
   SCALAR for (int round = 0; round <= CAPACITY; round++) {
@@ -126,7 +126,7 @@ static p_status bring_in(solver *s, int row, int limit) {
 
 /* The row that most wants its multiplier moved, or -1 if none does by more than the threshold. Each
  * row's number replaces the last bits of its score, so that one maximum finds both. */
-static int most_violated(const p_active_set *m, real threshold) {
+static int most_violated(const p_active_set_work *m, real threshold) {
   const bits number = {{.IndexMask}};
   bits best = 0;
   VECTOR for (bits i = 0; i < ROWS; i++) {
@@ -139,7 +139,7 @@ static int most_violated(const p_active_set *m, real threshold) {
 /* Solves the dual problem, starting from the current multipliers and from m->position. On a hint of
  * infeasibility, *culprit is the row that could not be brought in. */
 static p_status exchange_rows(solver *s, real threshold, int limit, int *culprit) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   p_status status = P_SOLVED;
   pick_near(m->position, m->near);
   copy(m->in_near, m->multiplier, ROWS);

@@ -12,7 +12,7 @@
 //@ end
 
 static AFTER_MATRIX_CHANGE void refactor(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   real *const damping = s->size;
   const real share = m->damped ? FIRM_DAMPING : LIGHT_DAMPING;
   clear(damping, VARIABLES);
@@ -38,7 +38,7 @@ static AFTER_MATRIX_CHANGE void refactor(solver *s) {
 
 /* Reads the rows' data, and fits the multipliers to it. */
 static void prepare_rows(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   read_rows(s, m);
   //@ if .HasSoft
   clear(m->softness, {{.FirstSoft}});
@@ -57,7 +57,7 @@ static void prepare_rows(solver *s) {
 
 /* Factors the rows of sense 0 as the working set, leaving out those that depend on others. */
 static {{if .Slides}}OUTLINED{{else}}AFTER_MATRIX_CHANGE{{end}} void rebuild_working_set(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   m->count = 0;
   SCALAR for (int row = 0; row < ROWS; row++) {
     if (magnitude(m->sense[row]) > 0) {
@@ -76,7 +76,7 @@ static {{if .Slides}}OUTLINED{{else}}AFTER_MATRIX_CHANGE{{end}} void rebuild_wor
 
 /* Guesses the working set from another method's answer. */
 static COLD void adopt_answer(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   const real tight = root(s->settings.tolerance) / 8;
   to_factor_order(s->point, m->position);
   pick_near(m->position, m->near);
@@ -89,7 +89,7 @@ static COLD void adopt_answer(solver *s) {
 }
 
 static OUTLINED void prepare_start(solver *s, bool keeps_state, bool refactors) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   bool rebuilds = refactors;
   if (!keeps_state) {
     clear(m->position, {{.VectorSize}});
@@ -127,7 +127,7 @@ static OUTLINED void prepare_start(solver *s, bool keeps_state, bool refactors) 
 }
 
 static OUTLINED void expand_point(solver *s) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   from_factor_order(m->position, m->point);
   place_hard_rows(m->multiplier, m->point);
   VECTOR for (int i = HARD_ROWS; i < ROWS; i++) {
@@ -138,7 +138,7 @@ static OUTLINED void expand_point(solver *s) {
 
 /* Checks the direction in which a row's multiplier could grow without end. */
 static COLD bool proves_infeasible(solver *s, int row) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   real *const ray = m->products, *const units = s->size;
   clear(ray, ROWS);
   ray[row] = 1;
@@ -158,7 +158,7 @@ static COLD bool proves_infeasible(solver *s, int row) {
 }
 
 static OUTLINED p_status run_passes(solver *s, int limit) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   real threshold = s->settings.tolerance / 8;
   expand_point(s);
   multiply(s, m->point, s->residual);
@@ -201,7 +201,7 @@ static OUTLINED p_status run_passes(solver *s, int limit) {
 }
 
 static p_status run_active_set(solver *s, int limit) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   const bool keeps_state = s->warm && !s->fresh && m->is_sound;
   /* Without curvature the damping follows q, and a cold solve must not depend on an earlier q. */
   const bool keeps_factor =

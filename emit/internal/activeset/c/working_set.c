@@ -13,7 +13,7 @@
 #define SLOTS {{.Slots}}
 
 /* m->direction = Q' m->weights */
-static OUTLINED void combine_basis(p_active_set *m) {
+static OUTLINED void combine_basis(p_active_set_work *m) {
   const int count = m->count;
   SCALAR for (int j = 0; j < count; j += LANES) {
     const real *const column = m->basis + j;
@@ -30,7 +30,7 @@ static OUTLINED void combine_basis(p_active_set *m) {
 }
 
 /* m->direction = Q'Q in, for a vector over the working set. Returns in'Q'Q in. */
-static OUTLINED real apply_inverse(p_active_set *m, const real *in) {
+static OUTLINED real apply_inverse(p_active_set_work *m, const real *in) {
   const int count = m->count;
   real length = 0;
   SCALAR for (int k = 0; k < count; k++) {
@@ -47,7 +47,7 @@ static OUTLINED real apply_inverse(p_active_set *m, const real *in) {
 
 /* Finds how the working set's multipliers must answer a newcomer, given its row of M in m->products.
  * Returns the part of its diagonal entry that the working set does not account for. */
-static OUTLINED real project_newcomer(p_active_set *m, real diagonal) {
+static OUTLINED real project_newcomer(p_active_set_work *m, real diagonal) {
   SCALAR for (int k = 0; k < m->count; NEXT(k)) {
     m->spare[k] = m->products[m->member[k]];
   }
@@ -55,7 +55,7 @@ static OUTLINED real project_newcomer(p_active_set *m, real diagonal) {
 }
 
 /* Adds the row that project_newcomer has just seen. */
-static OUTLINED void admit(p_active_set *m, int row, real pivot) {
+static OUTLINED void admit(p_active_set_work *m, int row, real pivot) {
   real *const last = m->basis + WIDTH * m->count;
   const real size = 1 / root(pivot);
   clear(last, WIDTH);
@@ -68,7 +68,7 @@ static OUTLINED void admit(p_active_set *m, int row, real pivot) {
 
 /* Removes a member. A Householder reflection gathers its column of Q into the last row, which is
  * dropped, and the last member takes its place. */
-static OUTLINED void remove_member(p_active_set *m, int gone) {
+static OUTLINED void remove_member(p_active_set_work *m, int gone) {
   const int last = m->count - 1;
   real *const mirror = m->weights;
   SCALAR for (int k = 0; k <= last; NEXT(k)) {
@@ -94,18 +94,18 @@ static OUTLINED void remove_member(p_active_set *m, int gone) {
 
 /* m->vector = the step in (x, y) that takes C'multiplier off the gradient. */
 static OUTLINED void respond_to(solver *s, const real *multiplier) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   clear(m->vector, {{.VectorSize}});
   spread_rows(s, multiplier, m->vector);
   substitute_active_set(m->factor, m->vector);
 }
 
-static inline real *column_of(p_active_set *m, int row) { return m->columns + NEAR * (m->slot_of[row] - 1); }
+static inline real *column_of(p_active_set_work *m, int row) { return m->columns + NEAR * (m->slot_of[row] - 1); }
 
 /* Makes sure that a row's column is in the cache, where members of the working set keep theirs. Puts
  * its row of M in m->products, and returns the diagonal entry. */
 static OUTLINED real load_row(solver *s, int row) {
-  p_active_set *const m = &s->work.active_set;
+  p_active_set_work *const m = &s->work.active_set;
   if (m->slot_of[row] == 0) {
     int slot = 0, holder = -1;
     SCALAR for (int tried = 0; tried < SLOTS; tried++) {

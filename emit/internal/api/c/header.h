@@ -73,7 +73,7 @@ typedef struct {
 /* Private to the method {{.Name}}. */
 typedef struct {
 {{.Work.Members}}
-} p_{{.Name}};
+} p_{{.Name}}_work;
 //@ end
 
 /* All of a solver's state. {{if .Library}}A copy is a solver too, which sets the library up again.{{else}}It holds no pointers, so a copy is a solver too.{{end}} */
@@ -85,7 +85,7 @@ typedef struct {
 {{.State.Members}}
   union {
 //@ range .Methods
-    p_{{.Name}} {{.Name}};
+    p_{{.Name}}_work {{.Name}};
 //@ end
   } work;
 } p_solver;

@@ -3,7 +3,7 @@ typedef struct {
   real length, value, slope;
 } trial_point;
 
-static void move_multipliers(p_coupled_newton *m, real length) {
+static void move_multipliers(p_coupled_newton_work *m, real length) {
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
     const real y = m->origin[i] + length * m->step[i];
     m->y[i] = i < COUPLING_EQUALITIES ? y : larger(0, y);
@@ -11,7 +11,7 @@ static void move_multipliers(p_coupled_newton *m, real length) {
 }
 
 /* How far along the step the multipliers of inequalities stay nonnegative. It is 1 at least. */
-static real longest_ascent(const p_coupled_newton *m) {
+static real longest_ascent(const p_coupled_newton_work *m) {
   real longest = ENDLESS;
   SCALAR for (int i = COUPLING_EQUALITIES; i < COUPLINGS; i++) {
     longest = m->step[i] < 0 ? smaller(longest, -m->origin[i] / m->step[i]) : longest;
@@ -34,7 +34,7 @@ static real guess_summit(trial_point low, trial_point high, real noise, bool fel
 /* Moves along the step until the dual function has not fallen and its slope has mostly gone. Near the
  * summit, the item that stopped the climb is free, so that the next step knows of it. Returns false if
  * there is no summit, as when nothing is feasible. */
-static bool search_line(p_coupled_newton *m, real slope) {
+static bool search_line(p_coupled_newton_work *m, real slope) {
   const trial_point start = {0, m->value, slope};
   const real noise = m->value_noise;
   trial_point low = start, high = start, here = {1, 0, 0};
@@ -64,7 +64,7 @@ static bool search_line(p_coupled_newton *m, real slope) {
 
 /* Takes a step that is too small for the dual function to show. The items follow it to first order,
  * because a soft item would magnify the rounding of y if it were placed afresh. */
-static void take_last_step(p_coupled_newton *m) {
+static void take_last_step(p_coupled_newton_work *m) {
   clear(m->scratch, LAYER);
   subtract_layers(m->scratch, m->rows, m->step, COUPLINGS);
   VECTOR for (int j = 0; j < LAYER; j++) {
@@ -83,7 +83,7 @@ static void take_last_step(p_coupled_newton *m) {
 
 /* Whether the coupling rows hold, and add little to the gap. The rest of the optimality conditions
  * hold by construction, so this foretells offer() at a fraction of its cost. */
-static bool is_balanced(const solver *s, const p_coupled_newton *m, real tolerance) {
+static bool is_balanced(const solver *s, const p_coupled_newton_work *m, real tolerance) {
   real gap = 0;
   bool feasible = true;
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
@@ -94,7 +94,7 @@ static bool is_balanced(const solver *s, const p_coupled_newton *m, real toleran
 }
 
 /* Takes Newton steps until the rows are balanced or the limit is reached. Returns false if it is stuck. */
-static bool climb(solver *s, p_coupled_newton *m, real tolerance, int limit) {
+static bool climb(solver *s, p_coupled_newton_work *m, real tolerance, int limit) {
   respond(m);
   while (s->info.iterations < limit && !is_balanced(s, m, tolerance)) {
     const real slope = find_newton_step(s, m);
@@ -118,7 +118,7 @@ static bool climb(solver *s, p_coupled_newton *m, real tolerance, int limit) {
 
 /* An answer that offer() turns down becomes the centre of the proximal terms, and the aim is tightened. */
 static p_status run_coupled_newton(solver *s, int limit) {
-  p_coupled_newton *const m = &s->work.coupled_newton;
+  p_coupled_newton_work *const m = &s->work.coupled_newton;
   real tolerance = s->settings.tolerance, least = ENDLESS;
   int idle = 0;
   if (!load_layers(s, m)) {

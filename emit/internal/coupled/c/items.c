@@ -44,7 +44,7 @@ static OUTLINED void multiply_layers(real *RESTRICT out, const real *rows, const
 }
 
 /* What the multipliers add to the linear costs of the items and the kinks. */
-static OUTLINED void apply_multipliers(p_coupled_newton *m) {
+static OUTLINED void apply_multipliers(p_coupled_newton_work *m) {
   VECTOR for (int j = 0; j < LAYER; j++) {
     m->force[j] = m->pull[j];
   }
@@ -65,7 +65,7 @@ static OUTLINED void apply_multipliers(p_coupled_newton *m) {
 
 /* Finds the force on item j just left of each of its corners, and returns the force right of them all.
  * Passing a corner takes away that kink's weight times its rise in slope. Ties go by layer. */
-static inline real forces_at_corners(const p_coupled_newton *m, int j, real *left) {
+static inline real forces_at_corners(const p_coupled_newton_work *m, int j, real *left) {
   real force = m->force[j], jump[KINK_LAYERS];
   UNROLLED for (int l = 0; l < KINK_LAYERS; l++) {
     const int k = l * LAYER + j;
@@ -88,7 +88,7 @@ static inline real forces_at_corners(const p_coupled_newton *m, int j, real *lef
 
 /* Minimises the Lagrangian in each item. Between corners the minimum is force * softness, and the
  * force falls from left to right. So x is the furthest that any stretch reaches, which needs no sort. */
-static void place_items(p_coupled_newton *m) {
+static void place_items(p_coupled_newton_work *m) {
   VECTOR for (int j = 0; j < LAYER; j++) {
     const real softness = m->softness[j];
     real give = softness;
@@ -117,7 +117,7 @@ static void place_items(p_coupled_newton *m) {
 }
 
 /* Puts each kink on its higher piece, and leaves each item's part of the Lagrangian in scratch. */
-static OUTLINED void value_items(p_coupled_newton *m) {
+static OUTLINED void value_items(p_coupled_newton_work *m) {
   VECTOR for (int j = 0; j < LAYER; j++) {
     const real x = m->x[j];
     real value = ((m->curvature[j] + m->proximity[j]) * x / 2 - m->force[j]) * x;
@@ -137,7 +137,7 @@ static OUTLINED void value_items(p_coupled_newton *m) {
 }
 
 /* Finds x, the dual function and its gradient, at the current multipliers. */
-static OUTLINED void respond(p_coupled_newton *m) {
+static OUTLINED void respond(p_coupled_newton_work *m) {
   apply_multipliers(m);
   place_items(m);
   value_items(m);
@@ -162,7 +162,7 @@ static OUTLINED void respond(p_coupled_newton *m) {
 //@ if or .Kinks .Bounds
 
 /* Finds the multipliers of the kinks' pieces and of the bounds, which bear what force is left at x. */
-static void share_forces(p_coupled_newton *m) {
+static void share_forces(p_coupled_newton_work *m) {
   VECTOR for (int j = 0; j < LAYER; j++) {
     const real x = m->x[j], restoring = (m->curvature[j] + m->proximity[j]) * x;
     //@ if .Bounds

@@ -1,4 +1,4 @@
-static OUTLINED void clear_layers(p_coupled_newton *m) {
+static OUTLINED void clear_layers(p_coupled_newton_work *m) {
   unsigned char *const bytes = (unsigned char *)m;
   for (uint32_t k = 0; k < sizeof *m; k++) {
     bytes[k] = 0;
@@ -6,7 +6,7 @@ static OUTLINED void clear_layers(p_coupled_newton *m) {
 }
 
 /* An item without curvature would have no unique minimum, so it is tied weakly to its last value. */
-static void lend_curvature(const solver *s, p_coupled_newton *m) {
+static void lend_curvature(const solver *s, p_coupled_newton_work *m) {
   const real least = EPSILON * EPSILON * s->curvature, lent = LENT_CURVATURE * s->curvature + TINY;
   VECTOR for (int j = 0; j < COLUMNS; j++) {
     m->proximity[j] = m->curvature[j] > least ? 0 : lent;
@@ -18,7 +18,7 @@ static void lend_curvature(const solver *s, p_coupled_newton *m) {
 //@ if .Kinks
 
 /* Pieces that are parallel meet at infinity, on the side that makes the higher one count. */
-static void find_corners(p_coupled_newton *m) {
+static void find_corners(p_coupled_newton_work *m) {
   VECTOR for (int k = 0; k < KINKS; k++) {
     const real rise = m->slopes[KINKS + k] - m->slopes[k], lead = m->offsets[k] - m->offsets[KINKS + k];
     const bool parallel = magnitude(rise) <= 0;
@@ -28,7 +28,7 @@ static void find_corners(p_coupled_newton *m) {
 }
 
 /* Whether nothing gains by lifting a kink off its pieces. */
-static bool kinks_are_pressed(const p_coupled_newton *m) {
+static bool kinks_are_pressed(const p_coupled_newton_work *m) {
   bits worst = 0;
   VECTOR for (int k = 0; k < KINKS; k++) {
     worst = raised(worst, -m->cost[k]);
@@ -43,7 +43,7 @@ static bool kinks_are_pressed(const p_coupled_newton *m) {
 //@ end
 //@ if .Bounds
 
-static void find_box(p_coupled_newton *m) {
+static void find_box(p_coupled_newton_work *m) {
   VECTOR for (int j = 0; j < LAYER; j++) {
     real lower = -ENDLESS, upper = ENDLESS;
     UNROLLED for (int b = 0; b < BOUND_LAYERS; b++) {
@@ -58,7 +58,7 @@ static void find_box(p_coupled_newton *m) {
 //@ end
 
 /* Loads c, with the proximal terms centred on the current x. */
-static OUTLINED void centre_layers(const solver *s, p_coupled_newton *m) {
+static OUTLINED void centre_layers(const solver *s, p_coupled_newton_work *m) {
   clear(m->pull, COLUMNS);
   layer_vectors(s, m);
   VECTOR for (int j = 0; j < COLUMNS; j++) {
@@ -67,7 +67,7 @@ static OUTLINED void centre_layers(const solver *s, p_coupled_newton *m) {
 }
 
 /* Brings the layers up to date and picks a start. Returns whether the method's assumptions hold. */
-static bool load_layers(const solver *s, p_coupled_newton *m) {
+static bool load_layers(const solver *s, p_coupled_newton_work *m) {
   if (s->fresh) {
     clear_layers(m);
   }

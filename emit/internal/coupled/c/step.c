@@ -1,6 +1,6 @@
 //@ if .Shares
 /* Adds to each bent row the slopes that its kinks have at x. */
-static void linearise_rows(p_coupled_newton *m) {
+static void linearise_rows(p_coupled_newton_work *m) {
   copy(m->rows + STRAIGHT_ROWS * LAYER, m->bases, (COUPLINGS - STRAIGHT_ROWS) * LAYER);
   SCALAR for (int k = 0; k < SHARE_LAYERS; k++) {
     real *const row = m->rows + {{.ShareRows}}[k] * LAYER;
@@ -14,7 +14,7 @@ static void linearise_rows(p_coupled_newton *m) {
 //@ end
 /* The dual function's curvature is A diag(give) A', plus the springs on the diagonal. This finds its
  * upper triangle, but for the rows that are held. */
-static void form_gram(p_coupled_newton *m) {
+static void form_gram(p_coupled_newton_work *m) {
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
     real *const row = m->gram + i * GRAM_WIDTH;
     if (m->held[i]) {
@@ -30,7 +30,7 @@ static void form_gram(p_coupled_newton *m) {
 
 /* Where no free item answers to a row, the dual function is flat as far as the next corner. A small
  * pivot sends the step well past that, and the line search comes back to it. */
-static real stand_in_pivot(const solver *s, const p_coupled_newton *m, int i) {
+static real stand_in_pivot(const solver *s, const p_coupled_newton_work *m, int i) {
   const real *const row = m->rows + i * LAYER;
   const real size = dot(row, row, LAYER) + EPSILON * m->row_size[i] * m->row_size[i];
   return larger({{real 1e-3}} * size / s->curvature, LOST_PIVOT * m->gram[i * GRAM_WIDTH + i]) + TINY;
@@ -38,7 +38,7 @@ static real stand_in_pivot(const solver *s, const p_coupled_newton *m, int i) {
 
 /* Solves gram * move = target over the rows that are not held, by elimination. Whole rows are updated
  * because that vectorises; what lands left of the diagonal is never read. */
-static OUTLINED void find_move(const solver *s, p_coupled_newton *m) {
+static OUTLINED void find_move(const solver *s, p_coupled_newton_work *m) {
   VECTOR for (int k = 0; k < COUPLINGS * GRAM_WIDTH; k++) {
     m->factor[k] = m->gram[k];
   }
@@ -74,7 +74,7 @@ static OUTLINED void find_move(const solver *s, p_coupled_newton *m) {
 
 /* Climbs the quadratic model of the dual function. Each multiplier of an inequality that reaches zero
  * on the way is held there, and the rest go on. Returns the dual function's slope along the step. */
-static real find_newton_step(const solver *s, p_coupled_newton *m) {
+static real find_newton_step(const solver *s, p_coupled_newton_work *m) {
   SCALAR for (int i = 0; i < COUPLINGS; i++) {
     m->held[i] = i >= COUPLING_EQUALITIES && m->y[i] <= 0 && m->excess[i] <= 0;
     m->target[i] = m->held[i] ? 0 : m->excess[i];

@@ -1,7 +1,7 @@
 /* Nesterov-Todd scaling for {{.Count}} second-order cones of dimension {{.Dim}}: W^2 = ratio (2ww' - J),
  * where J = diag(1, -I), takes z to s. Both w and lambda = Wz are stored with determinant 1, and a
  * cone's scalars at its first row. A free cone gets weight 0, so that its z stays 0. */
-static void scale_{{.Name}}(p_ipm *m) {
+static void scale_{{.Name}}(p_ipm_work *m) {
   VECTOR for (int k = 0; k < {{.Count}}; k++) {
     const int head = {{.First}} + {{.ConeStride}} * k;
     const real *const s = m->slack + head, *const z = m->point + FIRST_SLACK + head;
@@ -56,7 +56,7 @@ static void scale_{{.Name}}(p_ipm *m) {
 //@ else
 /* out = W^2 in */
 //@ end
-static OUTLINED void weigh_{{.Name}}(const p_ipm *m, const real *RESTRICT in, real *RESTRICT out) {
+static OUTLINED void weigh_{{.Name}}(const p_ipm_work *m, const real *RESTRICT in, real *RESTRICT out) {
   VECTOR for (int k = 0; k < {{.Count}}; k++) {
     const int head = {{.First}} + {{.ConeStride}} * k;
     const real *const w = m->axis + head - INEQUALITIES, *const from = in + head;
@@ -82,7 +82,7 @@ static OUTLINED real crowding_of_{{.Name}}(const real *point, const real *step, 
 }
 
 /* aim = s + W (lambda \ ((W^-1 ds) o (W dz) - centre e)), with o the Jordan product. It uses up ds and dz. */
-static void correct_{{.Name}}(p_ipm *m, real centre) {
+static void correct_{{.Name}}(p_ipm_work *m, real centre) {
   VECTOR for (int k = 0; k < {{.Count}}; k++) {
     const int head = {{.First}} + {{.ConeStride}} * k;
     const real *const w = m->axis + head - INEQUALITIES, *const lambda = m->middle + head - INEQUALITIES;
@@ -109,7 +109,7 @@ static void correct_{{.Name}}(p_ipm *m, real centre) {
 }
 
 /* Gives all rows of a cone one unit, and frees a cone whose limit is infinite. */
-static void level_{{.Name}}(p_ipm *m, const real *h) {
+static void level_{{.Name}}(p_ipm_work *m, const real *h) {
   VECTOR for (int k = 0; k < {{.Count}}; k++) {
     const int head = {{.First}} + {{.ConeStride}} * k;
     const real is_free = h[head] < INFINITE_LIMIT ? 0 : 1;

@@ -1,5 +1,5 @@
 /* Finds W, which takes z to s, for each half-line and cone. */
-static void scale_slacks(p_ipm *m) {
+static void scale_slacks(p_ipm_work *m) {
   const real *const z = m->point + FIRST_SLACK;
   VECTOR for (int i = 0; i < INEQUALITIES; i++) {
     const real inverse = (1 - m->is_free[i]) / (m->slack[i] * z[i] + m->is_free[i]);
@@ -18,7 +18,7 @@ static void scale_slacks(p_ipm *m) {
 /* Factors K - diag(0, 0, W^2). The regularisation acts as a proximal term about the current point, so it
  * leaves the optimum alone. It follows each unknown's size, so no choice of units makes it too strong. */
 static OUTLINED void factor_newton(solver *s) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   const real on_variables = m->energy * VARIABLE_PROXIMITY, on_rows = m->energy * ROW_PROXIMITY;
   scale_slacks(m);
   VECTOR for (int j = 0; j < FIRST_SLACK; j++) {
@@ -33,7 +33,7 @@ static OUTLINED void factor_newton(solver *s) {
 /* Solves (K - diag(0, 0, W^2)) step = target, and gives W^2 dz as moved. Short rows and small cones
  * are not in the factor: their part is dz = W^-2 (G dx - target). */
 static OUTLINED void solve_once(solver *s, const real *RESTRICT target, real *RESTRICT step, real *RESTRICT moved) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   const real *const limits = target + FIRST_SLACK;
   real *const dz = step + FIRST_SLACK;
   VECTOR for (int i = LONG_ROWS; i < INEQUALITIES; i++) {
@@ -68,7 +68,7 @@ static OUTLINED void solve_once(solver *s, const real *RESTRICT target, real *RE
 
 /* Solves the Newton system and, if asked, refines the solution for as long as that helps. */
 static OUTLINED void solve_newton(solver *s, const real *target, real *step, real *moved) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   real *const error = s->size, *const change = s->residual;
   solve_once(s, target, step, moved);
   if (!m->refines) {
@@ -111,14 +111,14 @@ static OUTLINED real crowding(const real *point, const real *step, const real *p
   return from_bits(most);
 }
 
-static real slack_crowding(const p_ipm *m) { return crowding(m->slack, m->slack_step, m->per_slack); }
+static real slack_crowding(const p_ipm_work *m) { return crowding(m->slack, m->slack_step, m->per_slack); }
 
-static real multiplier_crowding(const p_ipm *m) {
+static real multiplier_crowding(const p_ipm_work *m) {
   return crowding(m->point + FIRST_SLACK, m->step + FIRST_SLACK, m->per_dual);
 }
 
 /* Mehrotra's corrector: aims at s o z = centre e, allowing for the product of the last steps. */
-static void correct(p_ipm *m, real centre) {
+static void correct(p_ipm_work *m, real centre) {
   VECTOR for (int i = 0; i < INEQUALITIES; i++) {
     m->aim[i] = m->slack[i] + (m->slack_step[i] * m->step[FIRST_SLACK + i] - centre) * m->per_dual[i];
   }

@@ -11,7 +11,7 @@ typedef struct {
 /* Finds the residual of the last equation, q'x + b'y + h'z + x'Px + kappa = 0, and its gradient. Also
  * measures the point as a certificate: in a problem with no optimum it runs off along one. */
 static COLD void examine_embedding(solver *s, embedding *e) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   real *const in = s->residual, *const out = s->size;
   clear(in, UNKNOWNS);
   copy(in, m->point, VARIABLES);
@@ -41,13 +41,13 @@ static COLD void examine_embedding(solver *s, embedding *e) {
   }
 }
 
-static real along_gradient(const p_ipm *m, const real *step) {
+static real along_gradient(const p_ipm_work *m, const real *step) {
   return dot(m->gradient, step, VARIABLES) + dot(m->rhs + VARIABLES, step + VARIABLES, UNKNOWNS - VARIABLES);
 }
 
 /* The Newton step that removes a share of the residual and has ds + W^2 dz = -aim. */
 static OUTLINED void find_step(solver *s, real share, embedding *e) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   VECTOR for (int i = 0; i < FIRST_SLACK; i++) {
     m->target[i] = -share * m->residual[i];
   }
@@ -72,7 +72,7 @@ typedef struct {
 } lengths;
 
 /* Goes a fraction of the way to the nearest boundary, and at most a whole step. */
-static OUTLINED lengths find_lengths(const p_ipm *m, const embedding *e, real fraction) {
+static OUTLINED lengths find_lengths(const p_ipm_work *m, const embedding *e, real fraction) {
   real primal = slack_crowding(m), dual = multiplier_crowding(m);
   if (m->embedded) {
     primal = larger(larger(primal, dual), larger(-e->tau_step, -e->kappa_step / e->kappa));
@@ -88,14 +88,14 @@ static OUTLINED lengths find_lengths(const p_ipm *m, const embedding *e, real fr
 
 /* The complementarity s'z that the tolerance allows at the current point. */
 static OUTLINED real wanted_gap(solver *s) {
-  const p_ipm *const m = &s->work.ipm;
+  const p_ipm_work *const m = &s->work.ipm;
   return s->settings.tolerance * gap_scale(s, cost_at(s, m->point));
 }
 
 /* One step of Mehrotra's predictor and corrector. Returns the share of the residual that it removes. It
  * aims no lower than a fraction of the wanted gap: that would only spoil the conditioning. */
 static real take_step(solver *s, embedding *e, real gap, real wanted) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   real *const z = m->point + FIRST_SLACK;
   const real *const dz = m->step + FIRST_SLACK;
   factor_newton(s);
@@ -130,11 +130,11 @@ static real take_step(solver *s, embedding *e, real gap, real wanted) {
   return share * smaller(length.primal, length.dual);
 }
 
-static real complementarity(const p_ipm *m) { return dot(m->slack, m->point + FIRST_SLACK, SLACKS); }
+static real complementarity(const p_ipm_work *m) { return dot(m->slack, m->point + FIRST_SLACK, SLACKS); }
 
 /* Plain steps, which are the cheapest. Gives up with a numerical error as soon as progress is slow. */
 static p_status follow_path(solver *s, int limit) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   embedding unused = {0, 0, 0, 0, 0, 0, 0, 0};
   real mark = ENDLESS, expected = ENDLESS;
   int idle = 0;
@@ -163,7 +163,7 @@ static p_status follow_path(solver *s, int limit) {
 
 /* Refined steps on the embedding, which end at an optimum or at a certificate. */
 static COLD p_status follow_embedded_path(solver *s, int limit) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   embedding e = {0, 0, 0, 0, 0, 0, ENDLESS, ENDLESS};
   real left = 1, mark = ENDLESS;
   int idle = 0;
@@ -198,7 +198,7 @@ static COLD p_status follow_embedded_path(solver *s, int limit) {
 }
 
 static {{if .IsFallback}}COLD {{end}}p_status run_ipm(solver *s, int limit) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   p_status status = P_NUMERICAL_ERROR;
   bool warm = s->warm && !s->fresh && !m->had_free_rows;
   for (int attempt = 0; attempt < 2 && status == P_NUMERICAL_ERROR; attempt++) {

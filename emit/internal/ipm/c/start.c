@@ -1,7 +1,7 @@
 /* Finds units in which the rows and columns of A and G are of one size. The data stay as they are: the
  * units only shape the starting point, the regularisation and the norms. */
 static void equilibrate(solver *s, int passes) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   real *const in = s->residual, *const out = s->size;
   copy(m->unit, s->row_scale, VARIABLES);
   SCALAR for (int pass = 0; pass <= passes; pass++) {
@@ -26,7 +26,7 @@ static void equilibrate(solver *s, int passes) {
 /* Guesses the size of each unknown from the data, and finds the rows that are free. A variable's or a
  * slack's size times its multiplier's is m->energy, in the units of the cost. */
 static void choose_scales(solver *s) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   const real *const h = s->rhs + FIRST_SLACK;
   real *const sizes = s->size;
   VECTOR for (int i = VARIABLES; i < UNKNOWNS; i++) {
@@ -82,7 +82,7 @@ static OUTLINED void push_inside(real *RESTRICT vector, real distance, const rea
 
 /* Starts from the point that treats each inequality as a quadratic penalty, moved inside the cones. */
 static void start_cold(solver *s) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   clear(m->point, UNKNOWNS);
   clear(m->slack, SLACKS);
   push_inside(m->slack, 1, m->slack_unit);
@@ -100,7 +100,7 @@ static void start_cold(solver *s) {
 
 /* m->residual = Kv + (0, 0, s) - c. Returns its size, in the units of the cost. */
 static OUTLINED real update_residual(solver *s) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   multiply(s, m->point, m->residual);
   add_scaled(m->residual, -1, m->rhs, UNKNOWNS);
   add_scaled(m->residual + FIRST_SLACK, 1, m->slack, SLACKS);
@@ -111,7 +111,7 @@ static OUTLINED real update_residual(solver *s) {
 /* Moves the point on by a stage, as suits a horizon that slides, and keeps that if its residual is
  * smaller. Returns the size of the residual that it keeps. */
 static real slide_if_better(solver *s, real in_place) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   copy(m->step, m->point, UNKNOWNS);
   clear(m->target, FIRST_SLACK);
   copy(m->target + FIRST_SLACK, m->slack, SLACKS);
@@ -131,7 +131,7 @@ static real slide_if_better(solver *s, real in_place) {
 /* Starts from the last answer, moved inside the cones by as much as the data have moved. Returns false
  * if that is so far that a cold start is better. */
 static bool start_warm(solver *s) {
-  p_ipm *const m = &s->work.ipm;
+  p_ipm_work *const m = &s->work.ipm;
   const real residual = {{if .Slides}}slide_if_better(s, update_residual(s)){{else}}update_residual(s){{end}};
   const real moved = residual / (m->energy * larger(1, m->degree));
   const real distance = 2 * moved + {{real 0.01}} * root(moved) + {{real 1e-3}};

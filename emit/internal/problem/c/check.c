@@ -106,7 +106,9 @@ static OUTLINED real check_point(solver *s, real *v, bool allows_for_terms) {
   //@ range .ConeLoops
   primal = larger(primal, measure_{{.Name}}(s, v));
   //@ end
-  real rounding = NOISE * (terms + written + cost_size(s));
+  /* Rounding excuses a gap only up to a multiple of the cost's own terms, however large the rows' are. */
+  const real own_terms = written + dot_magnitudes(s->rhs, v, VARIABLES) + cost_size(s);
+  real rounding = NOISE * (smaller(terms, {{real 1e4}} * own_terms) + written + cost_size(s));
   real gap = total_magnitudes(s->size, UNKNOWNS);
   //@ if single
   /* Single precision can round away the whole cost, so it is forgiven only a few tolerances. */
