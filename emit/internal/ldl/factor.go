@@ -36,11 +36,11 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 			if unrolls(p.terms.Factor, seldom.Factor) {
 				k.factorStages()
 			} else {
-				w.Line("factor_%s_stages(f);", name)
+				w.Line("factor_stages_of_%s(f);", name)
 			}
 			k.updateBorder()
 			if !restUnrolls(p.restTerms.Factor, seldom.Factor) {
-				w.Line("factor_%s_tables(f, x);", name)
+				w.Line("factor_tables_of_%s(f, x);", name)
 			} else {
 				for _, c := range p.rest {
 					k.factorColumn(c, c.sources, true)

@@ -24,7 +24,7 @@ type stageTables struct {
 	Negative, PairStart, Target string
 }
 
-// writeStageTables defines factor_NAME_stages, forward_NAME and backward_NAME. The unit drops those that are not called.
+// writeStageTables defines factor_stages_of_NAME, forward_NAME and backward_NAME. The unit drops those that are not called.
 func (p *Plan) writeStageTables(u *ctext.Unit, name string) {
 	data := stageTables{
 		Name: name, Columns: len(p.staged), Parallel: p.schedule.parallel, Padded: p.paddedStages,

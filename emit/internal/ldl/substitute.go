@@ -54,7 +54,7 @@ func (k *kernel) substituteBorder(name string, divide func()) {
 
 func (k *kernel) substituteRest(name string) {
 	if !restUnrolls(k.restTerms.Solve, k.seldom.Solve) {
-		k.w.Line("substitute_%s_tables(f, x);", name)
+		k.w.Line("substitute_tables_of_%s(f, x);", name)
 		return
 	}
 	for _, c := range k.rest {

@@ -84,7 +84,8 @@ type nest []run
 
 const (
 	fewestNested = 3
-	// Tables pay for themselves from this many terms of lone statements.
+	// Tables pay for themselves from this many lone statements, or this many of their terms.
+	fewestTabled      = 8
 	fewestTabledTerms = 24
 )
 
@@ -112,7 +113,7 @@ func (n nest) worthALoop() bool {
 	if len(n) < fewestNested {
 		return false
 	}
-	return len(n[0].members) > 1 || len(n)*max(1, len(n[0].members[0].Terms)) >= fewestTabledTerms
+	return len(n[0].members) > 1 || len(n) >= fewestTabled || len(n)*len(n[0].members[0].Terms) >= fewestTabledTerms
 }
 
 // stride returns the step of one index from run to run, if that is constant.

@@ -30,7 +30,7 @@ static inline void eliminate_{{.Name}}(real *f, int column, int count) {
   }
 }
 
-static OUTLINED void factor_{{.Name}}_stages(real *f) {
+static OUTLINED void factor_stages_of_{{.Name}}(real *f) {
   //@ if .Parallel
   SCALAR for (int column = 0; column < {{.Parallel}}; column++) {
     eliminate_{{.Name}}(f, column, {{.Padded}});

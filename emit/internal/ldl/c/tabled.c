@@ -1,6 +1,6 @@
 /* Factors the irregular part, one column at a time, with x as room for the column.
  * Columns from {{.Tail}} on are dense. */
-static OUTLINED void factor_{{.Name}}_tables(real *RESTRICT f, real *RESTRICT x) {
+static OUTLINED void factor_tables_of_{{.Name}}(real *RESTRICT f, real *RESTRICT x) {
   real *const l = f + {{.Values}};
   real *const pivots = f + {{.Pivots}};
   real *const column = x + {{.First}};
@@ -60,7 +60,7 @@ static OUTLINED void factor_{{.Name}}_tables(real *RESTRICT f, real *RESTRICT x)
 }
 
 /* Solves with the irregular part's factor, in place. */
-static OUTLINED void substitute_{{.Name}}_tables(const real *RESTRICT f, real *RESTRICT x) {
+static OUTLINED void substitute_tables_of_{{.Name}}(const real *RESTRICT f, real *RESTRICT x) {
   const real *const l = f + {{.Values}};
   real *const y = x + {{.First}};
   //@ if .Tail
