@@ -195,7 +195,7 @@ func TestFixedFunctionsFitOnAPage(t *testing.T) {
 	for _, path := range paths {
 		for _, text := range function.FindAllString(read(t, path), -1) {
 			if lines := strings.Count(text, "\n") - strings.Count(text, "//@"); lines > page {
-				t.Errorf("%s: %s has %d lines", path, text[:strings.Index(text, "\n")], lines)
+				t.Errorf("%s: %s has %d lines", path, strings.SplitN(text, "\n", 2)[0], lines)
 			}
 		}
 	}

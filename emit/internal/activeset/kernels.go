@@ -138,10 +138,11 @@ func (m *Method) writeRows() {
 // writeExpansion defines the way back from the reduced problem to all of v.
 func (m *Method) writeExpansion() {
 	overshoot := &loops.Array{Name: "overshoot"}
-	var hardRows []loops.Statement
+	var hardRows, back []loops.Statement
 	terms := map[int][]loops.Term{} // by unknown
 	for i, each := range m.rows {
 		own, e := m.p.Unknown(each.piece.row), each.owner
+		back = append(back, loops.Set(multiplier.At(i), loops.Product(1/each.piece.weight, flat.At(own))))
 		if e == nil {
 			hardRows = append(hardRows, loops.Copy(flat.At(own), multiplier.At(i)))
 			continue
@@ -168,6 +169,7 @@ func (m *Method) writeExpansion() {
 			epigraphs = append(epigraphs, loops.Set(flat.At(unknown), sum...))
 		}
 	}
+	loops.Function(m.p.Unit, "Takes each row's multiplier out of v.", "static void read_multipliers(const real *v, real *RESTRICT multiplier)", back)
 	loops.Function(m.p.Unit, "Puts the hard rows' multipliers in v.",
 		"static OUTLINED void place_hard_rows(const real *multiplier, real *RESTRICT v)", hardRows)
 	loops.Function(m.p.Unit, "Puts each epigraph variable in v, at its largest piece, with the multipliers of its pieces.",

@@ -137,6 +137,7 @@ typedef %[2]s parameter_set; /* a bit for each parameter */`, u.Prefix, set))
 	p.State.Int("owner", "the method that holds work, or -1")
 	p.State.Bool("fresh", "whether it has just taken over")
 	p.State.Bool("warm", "whether the last answer is a good start")
+	p.State.Bool("interrupted", "whether it ended at the iteration limit")
 }
 
 func (d *data) writeMethod(u *ctext.Unit, method problem.Method) string {

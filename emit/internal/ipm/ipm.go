@@ -76,12 +76,12 @@ type coneData struct {
 func (m *Method) Write(work *ctext.Struct) {
 	u := m.p.Unit
 	data := struct {
-		Cones                         []coneData
-		LongRows, FactorSize          int
-		Quadratic, IsFallback, Slides bool
+		Cones                                        []coneData
+		LongRows, FactorSize                         int
+		Quadratic, IsFallback, Slides, HasLinearCost bool
 	}{
 		LongRows: m.p.LongInequalities, FactorSize: m.plan.FactorSize, Quadratic: len(m.p.P) > 0, IsFallback: m.IsFallback,
-		Slides: m.p.IsChain() && !m.IsFallback,
+		HasLinearCost: m.p.HasLinearCost(), Slides: m.p.IsChain() && !m.IsFallback,
 	}
 	for k, loop := range m.p.ConeLoops() {
 		data.Cones = append(data.Cones, coneData{loop, m.system.blockStart[k]})

@@ -12,8 +12,8 @@ import (
 // Seldom says which of the two functions seldom run, and should be small rather than fast.
 type Seldom struct{ Factor, Solve bool }
 
-func unrolls(terms float64, seldom bool) bool {
-	return terms <= mostColdKernelTerms || !seldom && terms <= mostKernelTerms
+func unrolls(terms, most float64, seldom bool) bool {
+	return terms <= mostColdKernelTerms || !seldom && terms <= most
 }
 
 // Write defines two functions:
@@ -33,13 +33,13 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 	u.Function("Factors the matrix in f as LDL', in place: the reciprocal pivots, the pivots, then L.",
 		"static OUTLINED void factor_"+name+"(real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
 			k := &kernel{p, w, seldom}
-			if unrolls(p.terms.Factor, seldom.Factor) {
+			if unrolls(p.terms.Factor, mostKernelTerms, seldom.Factor) {
 				k.factorStages()
 			} else {
 				w.Line("factor_stages_of_%s(f);", name)
 			}
 			k.updateBorder()
-			if !restUnrolls(p.restTerms.Factor, seldom.Factor) {
+			if !p.restFactorUnrolls(seldom.Factor) {
 				w.Line("factor_tables_of_%s(f, x);", name)
 			} else {
 				for _, c := range p.rest {
@@ -50,7 +50,7 @@ func (p *Plan) Write(u *ctext.Unit, name string, seldom Seldom) {
 		})
 	u.Function("Solves LDL'x = x in place.",
 		"static OUTLINED void substitute_"+name+"(const real *RESTRICT f, real *RESTRICT x)", func(w *ctext.Writer) {
-			if k := (&kernel{p, w, seldom}); unrolls(p.terms.Solve, seldom.Solve) {
+			if k := (&kernel{p, w, seldom}); unrolls(p.terms.Solve, mostKernelTerms, seldom.Solve) {
 				k.substitute(name)
 			} else {
 				k.substituteByTables(name)

@@ -330,7 +330,7 @@ func (c *column) find(row *column, shift int) (at int, ok bool) {
 // Describe says how the matrix is factored, in a sentence.
 func (p *Plan) Describe() string {
 	rest := fmt.Sprintf("%d rows in straight-line code", len(p.rest))
-	if !restUnrolls(p.restTerms.Factor, false) {
+	if !p.restFactorUnrolls(false) {
 		rest = fmt.Sprintf("%d sparse rows through tables and %d dense ones", p.tail, len(p.rest)-p.tail)
 	}
 	if len(p.staged) == 0 {

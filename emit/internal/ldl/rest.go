@@ -71,7 +71,7 @@ func (p *Plan) chooseForm(rows [][]int32) {
 	for _, each := range rows {
 		p.restTerms = p.restTerms.plus(Cost{float64(2 + len(each)*(len(each)+5)/2), float64(1 + 2*len(each))}, 1)
 	}
-	tabledFactor, tabledSolve := !restUnrolls(p.restTerms.Factor, false), !restUnrolls(p.restTerms.Solve, false)
+	tabledFactor, tabledSolve := !p.restFactorUnrolls(false), !p.restSolveUnrolls(false)
 	p.tail = n
 	for tabledFactor && p.tail > 0 && 2*len(rows[p.tail-1]) >= n-p.tail {
 		p.tail--
@@ -98,8 +98,13 @@ func (p *Plan) chooseForm(rows [][]int32) {
 	}
 }
 
-func restUnrolls(terms float64, seldom bool) bool {
-	return terms <= mostColdKernelTerms || !seldom && terms <= mostUnrolledTerms
+func (p *Plan) restFactorUnrolls(seldom bool) bool {
+	return unrolls(p.restTerms.Factor, mostUnrolledTerms, seldom)
+}
+
+// A solve reuses nothing that it loads, so each of its terms takes twice the code.
+func (p *Plan) restSolveUnrolls(seldom bool) bool {
+	return unrolls(p.restTerms.Solve, mostUnrolledTerms/2, seldom)
 }
 
 //go:embed c/tabled.c

@@ -53,7 +53,7 @@ func (k *kernel) substituteBorder(name string, divide func()) {
 }
 
 func (k *kernel) substituteRest(name string) {
-	if !restUnrolls(k.restTerms.Solve, k.seldom.Solve) {
+	if !k.restSolveUnrolls(k.seldom.Solve) {
 		k.w.Line("substitute_tables_of_%s(f, x);", name)
 		return
 	}

@@ -36,7 +36,7 @@ func (n nest) write(w *ctext.Writer) {
 	statement, count := n.statement(w.Unit), len(n[0].members)
 	inner := func() {
 		hint := "VECTOR"
-		if n[0].strides[0] == 0 || slices.ContainsFunc(n[0].strides, isAwkward) {
+		if n[0].strides[0] == 0 || slices.ContainsFunc(n[0].strides, isAwkward) || n.isShortAndHeavy() {
 			hint = "SCALAR"
 		}
 		if count == 1 {
@@ -61,6 +61,14 @@ func loop(w *ctext.Writer, hint, counter string, count int, body func()) {
 		next = "NEXT(" + counter + ")"
 	}
 	w.Block(fmt.Sprintf("%s for (int %s = 0; %s < %d; %s)", hint, counter, counter, count, next), body)
+}
+
+// isShortAndHeavy reports whether vectors would save little time for much code:
+// a compiler writes a ragged loop's body three times.
+func (n nest) isShortAndHeavy() bool {
+	const lanes, heavy = 4, 8
+	count := len(n[0].members)
+	return len(n) == 1 && count < 4*lanes && count%lanes != 0 && len(n[0].members[0].Terms) >= heavy
 }
 
 func (n nest) hasUnitStrides() bool {

@@ -54,7 +54,9 @@ func (p *Problem) declareState() {
 	s.Reals("residual", n, "Kv - c at the last point checked")
 	s.Reals("size", n, "room for the sizes of the rows of Kv")
 	s.Reals("row_scale", n, "each variable's unit, then each row's mean coefficient")
-	s.Real("curvature", "the largest row sum of |P|")
+	s.Reals("curvatures", len(p.Variables), "the row sums of |P|")
+	s.Real("curvature", "the largest of them")
+	s.Bool("lenient", "whether points are checked by the lenient rule")
 	s.Real("slope", "the largest entry of |q|")
 	s.Real("least_error", "of the points offered in this solve")
 	for j, q := range p.Q {

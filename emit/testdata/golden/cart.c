@@ -427,8 +427,8 @@ static AFTER_MATRIX_CHANGE bool measure_matrix(solver *s) {
   mark_declared(units);
   multiply_magnitudes(s, units, s->row_scale);
   const bool finite = all_finite(s->row_scale, UNKNOWNS);
-  multiply_entries(s->row_scale, s->row_scale, units, VARIABLES);
-  s->curvature = largest(s->row_scale, VARIABLES);
+  multiply_entries(s->curvatures, s->row_scale, units, VARIABLES);
+  s->curvature = largest(s->curvatures, VARIABLES);
   copy(s->row_scale, units, VARIABLES);
   average_rows(s->row_scale);
   return finite;
@@ -463,10 +463,6 @@ static bool is_contradictory(const solver *s) {
 
 /* ---- The check of an answer -------------------------------------------------------------- */
 
-/* A row's scale is its mean coefficient, its limit, and this share of the sizes of its terms. The
- * share is small because terms that cancel must not hide a violation. */
-#define TERM_SHARE 0.0625
-
 /* The size of the cost's coefficients. */
 static inline real cost_size(const solver *s) {
   const real size = larger(s->slope, s->curvature);
@@ -489,33 +485,66 @@ static void clamp_multipliers(real *z) {
   }
 }
 
+/* How a row's own scale is made of its mean coefficient and of the sizes of its terms and its limit. The
+ * strict rule leans on neither: one large coefficient, or terms that cancel, must not hide a violation.
+ * The lenient rule is for answers that rounding keeps from passing the strict one. */
+typedef struct {
+  real of_terms, of_mean;
+} row_rule;
+
+static row_rule rule_at(const solver *s, const real *x) {
+  const real tolerance = s->settings.tolerance;
+  row_rule rule = {0.125, 1};
+  if (!s->lenient) {
+    rule.of_terms = smaller(rule.of_terms, larger(100 * tolerance, 2 * NOISE / tolerance));
+    rule.of_mean = smaller(rule.of_mean, larger(tolerance, EPSILON * (1 + largest(x, VARIABLES)) / tolerance));
+  }
+  return rule;
+}
+
+static inline real own_scale(row_rule rule, real mean, real terms) {
+  return rule.of_terms * terms + smaller(mean, 64 * terms) + rule.of_mean * mean + TINY;
+}
+
 /* The three functions below take Kv in s->residual and |K||v| in s->size. They leave Kv - c in the
  * first, and in the second each unknown's share of the gap: by how much, to first order, its residual
  * can move the cost. Each returns its largest residual, relative to the row's own scale. */
 static real measure_stationarity(solver *s, const real *x, real scale_of_gap) {
-  const real least = smaller(scale_of_gap, cost_size(s)) + cost_size(s) * NOISE / s->settings.tolerance;
-  const real most_noise = ENDLESS;
+  const real usual = smaller(scale_of_gap, cost_size(s));
+  const real blind = usual + cost_size(s) * NOISE / s->settings.tolerance;
+  const real least = s->lenient ? blind : usual * larger(s->settings.tolerance, EPSILON / s->settings.tolerance);
   bits worst = 0;
   VECTOR for (int j = 0; j < VARIABLES; j++) {
     const real size = s->size[j] + magnitude(s->rhs[j]), unit = s->row_scale[j];
     const real r = s->residual[j] - s->rhs[j];
-    worst = raised(worst, magnitude(r) * unit / (size * unit + least));
+    /* A variable with a cost of its own is judged on that, however small beside the others'. */
+    const real own = magnitude(s->rhs[j]) * unit + s->curvatures[j];
+    worst = raised(worst, magnitude(r) * unit / (size * unit + (own > 0 ? smaller(usual, 16 * own) + least : blind)));
     s->residual[j] = r;
-    s->size[j] = larger(0, magnitude(r) - smaller(NOISE * size, most_noise)) * x[j];
+    s->size[j] = larger(0, magnitude(r) - NOISE * size) * x[j];
   }
   return from_bits(worst);
 }
 
-static real measure_linear_rows(solver *s, const real *v) {
+static real measure_linear_rows(solver *s, const real *v, row_rule rule) {
   bits worst = 0;
   VECTOR for (int i = VARIABLES; i < FIRST_SLACK + INEQUALITIES; i++) {
-    const real size = s->row_scale[i] + magnitude(s->rhs[i]) + TERM_SHARE * s->size[i] + TINY;
+    const real size = own_scale(rule, s->row_scale[i], magnitude(s->rhs[i]) + s->size[i]);
     const real r = s->residual[i] - s->rhs[i];
     worst = raised(worst, (i < FIRST_SLACK ? magnitude(r) : r) / size);
     s->residual[i] = r;
     s->size[i] = r * v[i];
   }
   return from_bits(worst);
+}
+
+/* The gap that the gradient's rounding error can hide. To first order it is that error times x. Where the
+ * cost curves along x it is of second order, and at an optimum x'Px = -q'x - b'y - h'z. */
+static real unseen_gap(const solver *s, const real *v) {
+  const real first_order = EPSILON * dot_magnitudes(v, s->size, VARIABLES) / 2;
+  const real curve = dot(s->rhs, v, VARIABLES) - dot(s->rhs + VARIABLES, v + VARIABLES, UNKNOWNS - VARIABLES);
+  const real inevitable = 16 * EPSILON * EPSILON * magnitude(curve); /* from rounding x itself */
+  return larger(0, first_order * smaller(1, first_order / (magnitude(curve) + TINY)) - inevitable);
 }
 
 /* Checks v in the spec's units, and keeps it if it is the best point of this solve. Returns the largest
@@ -534,12 +563,14 @@ static OUTLINED real check_point(solver *s, real *v, bool allows_for_terms) {
   const real cost = parts[0] + parts[1] + parts[2], scale_of_gap = gap_scale(s, cost);
   const real written = total_magnitudes(parts, 3);
   const real terms = dot_magnitudes(v + VARIABLES, s->size + VARIABLES, UNKNOWNS - VARIABLES);
+  const real unseen = unseen_gap(s, v), own_terms = written + dot_magnitudes(s->rhs, v, VARIABLES);
   const real dual = measure_stationarity(s, v, scale_of_gap);
-  real primal = measure_linear_rows(s, v);
+  const row_rule rule = rule_at(s, v);
+  real primal = measure_linear_rows(s, v, rule);
+
   /* Rounding excuses a gap only up to a multiple of the cost's own terms, however large the rows' are. */
-  const real own_terms = written + dot_magnitudes(s->rhs, v, VARIABLES) + cost_size(s);
-  real rounding = NOISE * (smaller(terms, 10000.0 * own_terms) + written + cost_size(s));
-  real gap = total_magnitudes(s->size, UNKNOWNS);
+  real rounding = NOISE * (smaller(terms, 10000.0 * own_terms) + written + (s->lenient ? cost_size(s) : 0));
+  real gap = total_magnitudes(s->size, UNKNOWNS) + unseen;
   if (!is_finite(gap + rounding + primal + dual) || !all_finite(v, UNKNOWNS)) {
     return ENDLESS;
   }
@@ -581,6 +612,7 @@ static real doubt_of_infeasibility(const solver *s, const real *v, const real *p
 /* A primal-dual interior-point method. It takes plain steps first and, if they stall, starts again on
  * the homogeneous embedding, which also finds certificates. */
 enum {
+  ATTEMPTS = 3, /* plain, embedded, and embedded under the lenient check */
   MOST_PLAIN_STEPS = 60,
   MOST_EMBEDDED_STEPS = 200,
   MOST_IDLE_STEPS = 8,
@@ -590,6 +622,7 @@ enum {
 };
 
 #define LONG_ROWS 0 /* the inequalities that keep a row in the factor */
+#define CAN_BE_UNBOUNDED false /* a cost of squares alone cannot */
 #define STEP_FRACTION 0.995 /* of the way to a boundary */
 
 /* The regularisation; the share of the wanted gap below which no step aims; the relative error at which
@@ -598,7 +631,7 @@ enum {
 #define ROW_PROXIMITY 1e-11
 #define LOWEST_AIM 1e-3
 #define REFINED 1e-13
-#define NEARLY_CERTAIN 1e-6
+#define NEARLY_CERTAIN 1e-8
 
 /* Factors the matrix in f as LDL', in place: the reciprocal pivots, the pivots, then L. */
 static OUTLINED void factor_ipm(real *RESTRICT f, real *RESTRICT x) {
@@ -1002,6 +1035,9 @@ static real slide_if_better(solver *s, real in_place) {
  * if that is so far that a cold start is better. */
 static bool start_warm(solver *s) {
   cart_ipm_work *const m = &s->work.ipm;
+  if (s->interrupted && s->stale == 0) {
+    return true; /* the same problem, and a point that is still well inside */
+  }
   const real residual = slide_if_better(s, update_residual(s));
   const real moved = residual / (m->energy * larger(1, m->degree));
   const real distance = 2 * moved + 0.01 * root(moved) + 0.001;
@@ -1037,7 +1073,7 @@ static COLD void examine_embedding(solver *s, embedding *e) {
 
   /* Where there is an optimum, kappa falls to zero instead. */
   add_scaled(out + FIRST_SLACK, 1, m->slack, SLACKS);
-  if (gain > 0 && 1024 * e->kappa > gain) {
+  if (CAN_BE_UNBOUNDED && gain > 0 && 1024 * e->kappa > gain) {
     /* A distant limit still stops a ray, so its row counts as much as any other. */
     for (int i = 0; i < UNKNOWNS; i++) {
       const bool is_slack = i >= FIRST_SLACK && m->scale[i] > 0 && m->unit[i] > 0;
@@ -1211,7 +1247,8 @@ static cart_status run_ipm(solver *s, int limit) {
   cart_ipm_work *const m = &s->work.ipm;
   cart_status status = CART_NUMERICAL_ERROR;
   bool warm = s->warm && !s->fresh && !m->had_free_rows;
-  for (int attempt = 0; attempt < 2 && status == CART_NUMERICAL_ERROR; attempt++) {
+  for (int attempt = 0; attempt < ATTEMPTS && (status == CART_NUMERICAL_ERROR || status == CART_INACCURATE); attempt++) {
+    s->lenient = attempt == 2;
     const int passes = attempt == 0 ? QUICK_PASSES : THOROUGH_PASSES;
     m->embedded = attempt > 0;
     m->refines = attempt > 0;
@@ -1389,6 +1426,7 @@ cart_status cart_solve(cart_solver *s) {
   cart_status status = CART_INFEASIBLE;
   s->info = unknown;
   s->least_error = ENDLESS;
+  s->lenient = false;
   if (!s->settings.warm_start) {
     s->warm = false;
     clear(s->point, UNKNOWNS);
@@ -1402,7 +1440,8 @@ cart_status cart_solve(cart_solver *s) {
   if (!is_contradictory(s)) {
     status = run_methods(s);
     s->stale = 0;
-    s->warm = status == CART_SOLVED || status == CART_ITERATION_LIMIT;
+    s->interrupted = status == CART_ITERATION_LIMIT;
+    s->warm = status == CART_SOLVED || s->interrupted;
   }
   retrieve(s, s->point, s->results);
   if (!all_finite(s->results, 26)) {

@@ -30,7 +30,7 @@ extern "C" {
 typedef double cart_real;
 
 /* At least sizeof(cart_solver), and the stack that any call takes in an optimised build. */
-#define CART_RAM_BYTES 9648
+#define CART_RAM_BYTES 9840
 #define CART_STACK_BYTES 1952
 
 /* The lengths of the arrays that setters take and getters give. */
@@ -105,7 +105,7 @@ typedef struct {
   cart_info info;
 
   /* The rest is private. */
-  cart_real curvature;               /* the largest row sum of |P| */
+  cart_real curvature;               /* the largest of them */
   cart_real slope;                   /* the largest entry of |q| */
   cart_real least_error;             /* of the points offered in this solve */
   uint32_t changed;                  /* parameters set since the data were computed */
@@ -113,8 +113,11 @@ typedef struct {
   int owner;                         /* the method that holds work, or -1 */
   bool fresh;                        /* whether it has just taken over */
   bool warm;                         /* whether the last answer is a good start */
+  bool interrupted;                  /* whether it ended at the iteration limit */
+  bool lenient;                      /* whether points are checked by the lenient rule */
   cart_real in_limit[1];             /* a parameter */
   cart_real in_start[2];             /* a parameter */
+  cart_real curvatures[24];          /* the row sums of |P| */
   cart_real cost_rows[26];           /* r, where the quadratic cost is r'Wr */
   cart_real results[26];             /* the values and duals that are no slice of point */
   cart_real rhs[56];                 /* c = (-q, b, h) */

@@ -121,7 +121,7 @@ func TestControlFlowIsPlain(t *testing.T) {
 				t.Fatalf("only %d functions were found", len(functions))
 			}
 			for _, f := range functions {
-				if f[2] == ";" || regexp.MustCompile(`\b`+f[1]+`\(`).MatchString(f[2]) {
+				if f[2] == ";" && !strings.HasPrefix(f[0], "typedef") || regexp.MustCompile(`\b`+f[1]+`\(`).MatchString(f[2]) {
 					t.Errorf("%s may recurse through %s", v.Backend, f[1])
 				}
 			}

@@ -37,7 +37,7 @@ static AFTER_MATRIX_CHANGE void refactor(solver *s) {
 }
 
 /* Reads the rows' data, and fits the multipliers to it. */
-static void prepare_rows(solver *s) {
+static OUTLINED void prepare_rows(solver *s) {
   p_active_set_work *const m = &s->work.active_set;
   read_rows(s, m);
   //@ if .HasSoft
@@ -74,17 +74,19 @@ static {{if .Slides}}OUTLINED{{else}}AFTER_MATRIX_CHANGE{{end}} void rebuild_wor
   }
 }
 
-/* Guesses the working set from another method's answer. */
+/* Guesses the working set from another method's answer: a multiplier is at a bound if it is closer to it
+ * than an interior point's would be. */
 static COLD void adopt_answer(solver *s) {
   p_active_set_work *const m = &s->work.active_set;
-  const real tight = root(s->settings.tolerance) / 8;
+  const real close = root(s->settings.tolerance) * gap_scale(s, cost_at(s, s->point)) / (real)(4 * ROWS + 1);
   to_factor_order(s->point, m->position);
-  pick_near(m->position, m->near);
-  update_excess(s);
+  read_multipliers(s->point, m->multiplier);
   SCALAR for (int i = 0; i < ROWS; i++) {
-    const real excess = m->excess[i] * m->per_size[i];
-    hold_at_bound(m, i, excess > tight && m->cap[i] < INFINITE_LIMIT);
-    m->sense[i] = excess > -tight && m->sense[i] > 0 ? 0 : m->sense[i];
+    const real above = m->multiplier[i], below = m->cap[i] - above;
+    m->sense[i] = 0;
+    if (smaller(above, below) <= close * m->per_size[i]) {
+      hold_at_bound(m, i, below < above);
+    }
   }
 }
 
@@ -101,8 +103,16 @@ static OUTLINED void prepare_start(solver *s, bool keeps_state, bool refactors) 
     m->count = 0;
     m->next_slot = 0;
   }
+  if (refactors) {
+    refactor(s);
+  }
+  const bool adopts = s->warm && s->fresh && !m->damped;
+  if (adopts) {
+    prepare_rows(s);
+    adopt_answer(s);
+  }
   //@ if .Slides
-  if (keeps_state) {
+  if (keeps_state || adopts) {
     /* In the samples, what is active at a stage is active a stage earlier in the next solve. */
     slide_rows(m->sense, m->products);
     copy(m->sense, m->products, ROWS);
@@ -111,13 +121,7 @@ static OUTLINED void prepare_start(solver *s, bool keeps_state, bool refactors) 
     rebuilds = true;
   }
   //@ end
-  if (refactors) {
-    refactor(s);
-  }
   prepare_rows(s);
-  if (s->warm && s->fresh && !m->damped) {
-    adopt_answer(s);
-  }
   SCALAR for (int k = 0; k < m->count; k++) {
     rebuilds = rebuilds || !(m->cap[m->member[k]] > 0);
   }

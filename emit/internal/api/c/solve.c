@@ -73,6 +73,7 @@ p_status p_solve(p_solver *s) {
   p_status status = P_INFEASIBLE;
   s->info = unknown;
   s->least_error = ENDLESS;
+  s->lenient = false;
   if (!s->settings.warm_start) {
     s->warm = false;
     clear(s->point, UNKNOWNS);
@@ -86,7 +87,8 @@ p_status p_solve(p_solver *s) {
   if (!is_contradictory(s)) {
     status = run_methods(s);
     s->stale = 0;
-    s->warm = status == P_SOLVED || status == P_ITERATION_LIMIT;
+    s->interrupted = status == P_ITERATION_LIMIT;
+    s->warm = status == P_SOLVED || s->interrupted;
   }
   retrieve(s, s->point, s->results);
   if (!all_finite(s->results, {{.ResultSize}})) {

@@ -96,7 +96,7 @@ static bool is_balanced(const solver *s, const p_coupled_newton_work *m, real to
 /* Takes Newton steps until the rows are balanced or the limit is reached. Returns false if it is stuck. */
 static bool climb(solver *s, p_coupled_newton_work *m, real tolerance, int limit) {
   respond(m);
-  while (s->info.iterations < limit && !is_balanced(s, m, tolerance)) {
+  for (int step = s->info.iterations; step < limit && !is_balanced(s, m, tolerance); step++) {
     const real slope = find_newton_step(s, m);
     s->info.iterations++;
     if (!is_finite(slope)) {

@@ -77,7 +77,7 @@ static bool load_layers(const solver *s, p_coupled_newton_work *m) {
   }
   clear(m->x, COLUMNS);
   clear(m->y, COUPLINGS);
-  if (s->warm) {
+  if (s->warm && !s->interrupted) { /* multipliers that are far off start worse than zeros */
     layer_point(s->point, m);
   }
   centre_layers(s, m);

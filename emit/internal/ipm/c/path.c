@@ -25,7 +25,7 @@ static COLD void examine_embedding(solver *s, embedding *e) {
 
   /* Where there is an optimum, kappa falls to zero instead. */
   add_scaled(out + FIRST_SLACK, 1, m->slack, SLACKS);
-  if (gain > 0 && 1024 * e->kappa > gain) {
+  if (CAN_BE_UNBOUNDED && gain > 0 && 1024 * e->kappa > gain) {
     /* A distant limit still stops a ray, so its row counts as much as any other. */
     for (int i = 0; i < UNKNOWNS; i++) {
       const bool is_slack = i >= FIRST_SLACK && m->scale[i] > 0 && m->unit[i] > 0;
@@ -201,7 +201,8 @@ static {{if .IsFallback}}COLD {{end}}p_status run_ipm(solver *s, int limit) {
   p_ipm_work *const m = &s->work.ipm;
   p_status status = P_NUMERICAL_ERROR;
   bool warm = s->warm && !s->fresh && !m->had_free_rows;
-  for (int attempt = 0; attempt < 2 && status == P_NUMERICAL_ERROR; attempt++) {
+  for (int attempt = 0; attempt < ATTEMPTS && (status == P_NUMERICAL_ERROR || status == P_INACCURATE); attempt++) {
+    s->lenient = attempt == 2;
     const int passes = attempt == 0 ? QUICK_PASSES : THOROUGH_PASSES;
     m->embedded = attempt > 0;
     m->refines = attempt > 0;

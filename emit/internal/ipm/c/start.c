@@ -132,6 +132,9 @@ static real slide_if_better(solver *s, real in_place) {
  * if that is so far that a cold start is better. */
 static bool start_warm(solver *s) {
   p_ipm_work *const m = &s->work.ipm;
+  if (s->interrupted && s->stale == 0) {
+    return true; /* the same problem, and a point that is still well inside */
+  }
   const real residual = {{if .Slides}}slide_if_better(s, update_residual(s)){{else}}update_residual(s){{end}};
   const real moved = residual / (m->energy * larger(1, m->degree));
   const real distance = 2 * moved + {{real 0.01}} * root(moved) + {{real 1e-3}};

@@ -1,7 +1,3 @@
-/* A row's scale is its mean coefficient, its limit, and this share of the sizes of its terms. The
- * share is small because terms that cancel must not hide a violation. */
-#define TERM_SHARE {{real 0.0625}}
-
 /* The size of the cost's coefficients. */
 static inline real cost_size(const solver *s) {
   const real size = larger(s->slope, s->curvature);
@@ -30,32 +26,51 @@ static void clamp_multipliers(real *z) {
   //@ end
 }
 
+/* How a row's own scale is made of its mean coefficient and of the sizes of its terms and its limit. The
+ * strict rule leans on neither: one large coefficient, or terms that cancel, must not hide a violation.
+ * The lenient rule is for answers that rounding keeps from passing the strict one. */
+typedef struct {
+  real of_terms, of_mean;
+} row_rule;
+
+static row_rule rule_at(const solver *s, const real *x) {
+  const real tolerance = s->settings.tolerance;
+  row_rule rule = {{"{"}}{{real 0.125}}, 1};
+  if (!s->lenient) {
+    rule.of_terms = smaller(rule.of_terms, larger(100 * tolerance, 2 * NOISE / tolerance));
+    rule.of_mean = smaller(rule.of_mean, larger(tolerance, EPSILON * (1 + largest(x, VARIABLES)) / tolerance));
+  }
+  return rule;
+}
+
+static inline real own_scale(row_rule rule, real mean, real terms) {
+  return rule.of_terms * terms + smaller(mean, 64 * terms) + rule.of_mean * mean + TINY;
+}
+
 /* The three functions below take Kv in s->residual and |K||v| in s->size. They leave Kv - c in the
  * first, and in the second each unknown's share of the gap: by how much, to first order, its residual
  * can move the cost. Each returns its largest residual, relative to the row's own scale. */
 static real measure_stationarity(solver *s, const real *x, real scale_of_gap) {
-  const real least = smaller(scale_of_gap, cost_size(s)) + cost_size(s) * NOISE / s->settings.tolerance;
-  //@ if .HasLinearCost
-  /* Far along a ray, rounding must not swallow the slope that makes the problem unbounded. */
-  const real most_noise = s->slope > 0 ? {{real 1e-3}} * s->slope : ENDLESS;
-  //@ else
-  const real most_noise = ENDLESS;
-  //@ end
+  const real usual = smaller(scale_of_gap, cost_size(s));
+  const real blind = usual + cost_size(s) * NOISE / s->settings.tolerance;
+  const real least = s->lenient ? blind : usual * larger(s->settings.tolerance, EPSILON / s->settings.tolerance);
   bits worst = 0;
   VECTOR for (int j = 0; j < VARIABLES; j++) {
     const real size = s->size[j] + magnitude(s->rhs[j]), unit = s->row_scale[j];
     const real r = s->residual[j] - s->rhs[j];
-    worst = raised(worst, magnitude(r) * unit / (size * unit + least));
+    /* A variable with a cost of its own is judged on that, however small beside the others'. */
+    const real own = magnitude(s->rhs[j]) * unit + s->curvatures[j];
+    worst = raised(worst, magnitude(r) * unit / (size * unit + (own > 0 ? smaller(usual, 16 * own) + least : blind)));
     s->residual[j] = r;
-    s->size[j] = larger(0, magnitude(r) - smaller(NOISE * size, most_noise)) * x[j];
+    s->size[j] = larger(0, magnitude(r) - NOISE * size) * x[j];
   }
   return from_bits(worst);
 }
 
-static real measure_linear_rows(solver *s, const real *v) {
+static real measure_linear_rows(solver *s, const real *v, row_rule rule) {
   bits worst = 0;
   VECTOR for (int i = VARIABLES; i < FIRST_SLACK + INEQUALITIES; i++) {
-    const real size = s->row_scale[i] + magnitude(s->rhs[i]) + TERM_SHARE * s->size[i] + TINY;
+    const real size = own_scale(rule, s->row_scale[i], magnitude(s->rhs[i]) + s->size[i]);
     const real r = s->residual[i] - s->rhs[i];
     worst = raised(worst, (i < FIRST_SLACK ? magnitude(r) : r) / size);
     s->residual[i] = r;
@@ -65,25 +80,39 @@ static real measure_linear_rows(solver *s, const real *v) {
 }
 //@ range .ConeLoops
 
-static real measure_{{.Name}}(solver *s, const real *v) {
+static real measure_{{.Name}}(solver *s, const real *v, row_rule rule) {
   bits worst = 0;
   VECTOR for (int k = 0; k < {{.Count}}; k++) {
     const int head = FIRST_SLACK + {{.First}} + {{.ConeStride}} * k;
     const real *const r = s->residual + head, *const z = v + head;
-    real size = TINY;
+    real mean = 0, terms = 0;
     UNROLLED for (int i = 0; i < {{.Dim}}; i++) {
       const int at = head + {{.Stride}} * i;
-      size = larger(size, s->row_scale[at] + magnitude(s->rhs[at]) + TERM_SHARE * s->size[at]);
+      mean = larger(mean, s->row_scale[at]);
+      terms = larger(terms, magnitude(s->rhs[at]) + s->size[at]);
       s->residual[at] -= s->rhs[at];
       s->size[at] = 0;
     }
     const real excess = larger(0, r[0] + root(tail_of_{{.Name}}(r, r)));
-    worst = raised(worst, excess / size);
+    worst = raised(worst, excess / own_scale(rule, mean, terms));
     s->size[head] = magnitude(r[0] * z[0] + tail_of_{{.Name}}(r, z)) + excess * z[0];
   }
   return from_bits(worst);
 }
 //@ end
+
+/* The gap that the gradient's rounding error can hide. To first order it is that error times x. Where the
+ * cost curves along x it is of second order, and at an optimum x'Px = -q'x - b'y - h'z. */
+static real unseen_gap(const solver *s, const real *v) {
+  const real first_order = EPSILON * dot_magnitudes(v, s->size, VARIABLES) / 2;
+  //@ if .P
+  const real curve = dot(s->rhs, v, VARIABLES) - dot(s->rhs + VARIABLES, v + VARIABLES, UNKNOWNS - VARIABLES);
+  const real inevitable = 16 * EPSILON * EPSILON * magnitude(curve); /* from rounding x itself */
+  return larger(0, first_order * smaller(1, first_order / (magnitude(curve) + TINY)) - inevitable);
+  //@ else
+  return first_order;
+  //@ end
+}
 
 /* Checks v in the spec's units, and keeps it if it is the best point of this solve. Returns the largest
  * of its primal residual, dual residual and gap: the problem is solved only if that is within the
@@ -101,15 +130,17 @@ static OUTLINED real check_point(solver *s, real *v, bool allows_for_terms) {
   const real cost = parts[0] + parts[1] + parts[2], scale_of_gap = gap_scale(s, cost);
   const real written = total_magnitudes(parts, 3);
   const real terms = dot_magnitudes(v + VARIABLES, s->size + VARIABLES, UNKNOWNS - VARIABLES);
+  const real unseen = unseen_gap(s, v), own_terms = written + dot_magnitudes(s->rhs, v, VARIABLES);
   const real dual = measure_stationarity(s, v, scale_of_gap);
-  real primal = measure_linear_rows(s, v);
+  const row_rule rule = rule_at(s, v);
+  real primal = measure_linear_rows(s, v, rule);
   //@ range .ConeLoops
-  primal = larger(primal, measure_{{.Name}}(s, v));
+  primal = larger(primal, measure_{{.Name}}(s, v, rule));
   //@ end
+
   /* Rounding excuses a gap only up to a multiple of the cost's own terms, however large the rows' are. */
-  const real own_terms = written + dot_magnitudes(s->rhs, v, VARIABLES) + cost_size(s);
-  real rounding = NOISE * (smaller(terms, {{real 1e4}} * own_terms) + written + cost_size(s));
-  real gap = total_magnitudes(s->size, UNKNOWNS);
+  real rounding = NOISE * (smaller(terms, {{real 1e4}} * own_terms) + written + (s->lenient ? cost_size(s) : 0));
+  real gap = total_magnitudes(s->size, UNKNOWNS) + unseen;
   //@ if single
   /* Single precision can round away the whole cost, so it is forgiven only a few tolerances. */
   rounding = smaller(rounding, 8 * s->settings.tolerance * scale_of_gap);
@@ -133,10 +164,11 @@ static OUTLINED real check_point(solver *s, real *v, bool allows_for_terms) {
 
 static real offer(solver *s, real *v) { return check_point(s, v, true); }
 
-/* The same for a point that should be exact. It first tries the stricter and cheaper check that takes
- * the sizes of all terms to be zero. */
+/* The same for a point that should be exact. Where rounding cannot matter, it first tries the cheaper
+ * check that takes the sizes of all terms to be zero. */
 static real offer_exact(solver *s, real *v) {
-  const real error = check_point(s, v, false);
+  const bool is_quiet = EPSILON * cost_size(s) * dot(v, v, VARIABLES) < s->settings.tolerance * smaller(1, cost_size(s));
+  const real error = is_quiet ? check_point(s, v, false) : ENDLESS;
   return error <= s->settings.tolerance ? error : check_point(s, v, true);
 }
 

@@ -22,8 +22,8 @@ static AFTER_MATRIX_CHANGE bool measure_matrix(solver *s) {
   multiply_magnitudes(s, units, s->row_scale);
   //@ end
   const bool finite = all_finite(s->row_scale, UNKNOWNS);
-  multiply_entries(s->row_scale, s->row_scale, units, VARIABLES);
-  s->curvature = largest(s->row_scale, VARIABLES);
+  multiply_entries(s->curvatures, s->row_scale, units, VARIABLES);
+  s->curvature = largest(s->curvatures, VARIABLES);
   copy(s->row_scale, units, VARIABLES);
   average_rows(s->row_scale);
   return finite;
