@@ -622,7 +622,7 @@ enum {
 };
 
 #define LONG_ROWS 0 /* the inequalities that keep a row in the factor */
-#define CAN_BE_UNBOUNDED false /* a cost of squares alone cannot */
+#define HAS_LINEAR_COST false /* a cost of squares alone is never unbounded */
 #define STEP_FRACTION 0.995 /* of the way to a boundary */
 
 /* The regularisation; the share of the wanted gap below which no step aims; the relative error at which
@@ -1073,7 +1073,7 @@ static COLD void examine_embedding(solver *s, embedding *e) {
 
   /* Where there is an optimum, kappa falls to zero instead. */
   add_scaled(out + FIRST_SLACK, 1, m->slack, SLACKS);
-  if (CAN_BE_UNBOUNDED && gain > 0 && 1024 * e->kappa > gain) {
+  if (HAS_LINEAR_COST && gain > 0 && 1024 * e->kappa > gain) {
     /* A distant limit still stops a ray, so its row counts as much as any other. */
     for (int i = 0; i < UNKNOWNS; i++) {
       const bool is_slack = i >= FIRST_SLACK && m->scale[i] > 0 && m->unit[i] > 0;

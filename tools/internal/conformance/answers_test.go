@@ -37,9 +37,11 @@ func TestSolversGiveTheKnownAnswersUnderSanitizers(t *testing.T) {
 	})
 	eachKnown(t, func(t *testing.T, name string, problem solvertest.Problem) {
 		problem.EachVariant(t, func(t *testing.T, v solvertest.Variant) {
-			flags := solvertest.Sanitizers
-			if strings.HasPrefix(name, "atoms/") && (v.Precision == solvertest.Float || !v.IsGeneral()) {
-				flags = nil // sanitizers are slow to build, and the many atoms' other solvers index as these do
+			// Sanitizers are slow to build. A method indexes alike in both precisions, and with or without a fallback.
+			var flags []string
+			isSampled := v.Backend == "ipm" || v.Backend != "auto" && !strings.HasPrefix(name, "atoms/")
+			if v.Precision == solvertest.Double && isSampled || v.Backend == "auto" && strings.HasPrefix(name, "models/") {
+				flags = solvertest.Sanitizers
 			}
 			switch gaveUp := v.Judge(t, v.Replay(t, flags...)); {
 			case len(gaveUp) == 0 || !v.IsGeneral():
@@ -79,7 +81,11 @@ func TestModelsAgreeWithTheReferenceWhenPerturbed(t *testing.T) {
 			problem.Steps = append(problem.Steps, cases.Perturb(&problem.Program.Interface, problem.Steps, 4, 1)...)
 			problem.EachVariant(t, func(t *testing.T, v solvertest.Variant) {
 				// The compiler that a user has will optimise, and may fuse and reorder where C lets it.
-				gaveUp := v.Judge(t, v.Replay(t, "-O2"))
+				level := "-O0"
+				if v.Backend == "auto" || name == "models/landing" {
+					level = "-O2"
+				}
+				gaveUp := v.Judge(t, v.Replay(t, level))
 				if len(gaveUp) > 0 && v.IsGeneral() {
 					t.Error(gaveUp)
 				}

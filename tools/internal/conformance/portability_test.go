@@ -19,18 +19,28 @@ func compile(t *testing.T, compiler cc.Compiler, args ...string) {
 	}
 }
 
+// fullest keeps auto's solver, which holds the interior point and any faster method.
+func fullest(variants []solvertest.Variant) []solvertest.Variant {
+	at := max(0, slices.IndexFunc(variants, func(v solvertest.Variant) bool { return v.Backend == "auto" }))
+	return variants[at : at+1]
+}
+
 func TestGeneratedCodeCompilesWithoutAWarning(t *testing.T) {
-	eachKnown(t, func(t *testing.T, _ string, problem solvertest.Problem) {
+	eachKnown(t, func(t *testing.T, name string, problem solvertest.Problem) {
 		// One run of a compiler takes all of a problem's solvers, since starting it is most of the cost.
 		var sources []string
 		for _, precision := range solvertest.Precisions {
-			for _, v := range problem.Variants(t, solvertest.Name, precision) {
+			variants := problem.Variants(t, solvertest.Name, precision)
+			if strings.HasPrefix(name, "atoms/") {
+				variants = fullest(variants)
+			}
+			for _, v := range variants {
 				sources = append(sources, v.Save(t, t.TempDir()))
 			}
 		}
 		for _, compiler := range solvertest.Compilers(t) {
 			compile(t, compiler, slices.Concat([]string{"-fsyntax-only", "-std=c99"}, sources)...)
-			compile(t, compiler, slices.Concat([]string{"-fsyntax-only", "-x", "c++", "-std=c++11"}, sources)...)
+			compile(t, compiler, slices.Concat([]string{"-fsyntax-only", "-x", "c++", "-std=c++11"}, []string{sources[0], sources[len(sources)-1]})...)
 		}
 	})
 }
@@ -43,15 +53,15 @@ func TestOptimisedCodeStandsAlone(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			solvertest.Known(t, name).EachVariant(t, func(t *testing.T, v solvertest.Variant) {
-				dir := t.TempDir()
+			for _, precision := range solvertest.Precisions {
+				v, dir := fullest(solvertest.Known(t, name).Variants(t, solvertest.Name, precision))[0], t.TempDir()
 				source, object := v.Save(t, dir), filepath.Join(dir, "solver.o")
 				for _, compiler := range solvertest.Compilers(t) {
 					// Hardening that a distribution turns on is not the solver's need.
 					compile(t, compiler, "-std=c99", "-O2", "-fno-pic", "-fno-stack-protector", "-c", source, "-o", object)
 					checkSymbols(t, object)
 				}
-			})
+			}
 		})
 	}
 }

@@ -15,7 +15,7 @@ enum {
 };
 
 #define LONG_ROWS {{.LongRows}} /* the inequalities that keep a row in the factor */
-#define CAN_BE_UNBOUNDED {{.HasLinearCost}} /* a cost of squares alone cannot */
+#define HAS_LINEAR_COST {{.HasLinearCost}} /* a cost of squares alone is never unbounded */
 #define STEP_FRACTION {{if or .Cones single}}{{real 0.99}}{{else}}0.995{{end}} /* of the way to a boundary */
 
 /* The regularisation; the share of the wanted gap below which no step aims; the relative error at which

@@ -25,7 +25,7 @@ static COLD void examine_embedding(solver *s, embedding *e) {
 
   /* Where there is an optimum, kappa falls to zero instead. */
   add_scaled(out + FIRST_SLACK, 1, m->slack, SLACKS);
-  if (CAN_BE_UNBOUNDED && gain > 0 && 1024 * e->kappa > gain) {
+  if (HAS_LINEAR_COST && gain > 0 && 1024 * e->kappa > gain) {
     /* A distant limit still stops a ray, so its row counts as much as any other. */
     for (int i = 0; i < UNKNOWNS; i++) {
       const bool is_slack = i >= FIRST_SLACK && m->scale[i] > 0 && m->unit[i] > 0;
