@@ -52,7 +52,12 @@ func (m *Method) successors() []int {
 func (m *Method) predict() forecast {
 	trials := m.p.ActiveSets
 	if len(trials) < 2 {
-		members := min(float64(m.freedom), 2*math.Sqrt(float64(m.counts[hard]))+float64(m.counts[kink])/2)
+		tight := 2 * math.Sqrt(float64(m.counts[hard]))
+		if m.p.IsChain() {
+			const mostTight = 16 // limits bind early in a horizon, however long it is
+			tight = min(tight, mostTight)
+		}
+		members := min(float64(m.freedom), tight+float64(m.counts[kink])/2)
 		if len(m.p.P) == 0 {
 			members = float64(m.freedom)
 		}
