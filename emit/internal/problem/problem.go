@@ -48,7 +48,8 @@ type Method interface {
 	// answers to offer(). It returns solved only if offer() accepted one. If
 	// s->fresh, work holds garbage; otherwise it is as the last run left it, and
 	// s->stale has the parameters that changed since. If s->warm, the run may
-	// start from its last answer or, if it is fresh, from s->point.
+	// start from its last answer or, if it is fresh, from s->point; s->interrupted
+	// says that this answer ended at the iteration limit.
 	Write(work *ctext.Struct)
 }
 

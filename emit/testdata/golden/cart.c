@@ -300,7 +300,13 @@ static OUTLINED real typical(const real *a, int n) {
 /* minimize x'Px/2 + q'x  subject to  Ax = b,  Gx + s = h,  s in half-lines and second-order cones.
  *
  * The unknowns are v = (x, y, z), where y and z are the multipliers of A and G. The data are
- * K = [P A' G'; A 0 0; G 0 0] and c = (-q, b, h), so that an optimum has Kv + (0, 0, s) = c. */
+ * K = [P A' G'; A 0 0; G 0 0] and c = (-q, b, h), so that an optimum has Kv + (0, 0, s) = c.
+ *
+ * What repeats is stored part by part, each part with all its stages in a row.
+ *   X comes from v[0..15]
+ *   u comes from v[16..23]
+ *   the dual of push comes from v[40..55]
+ */
 enum {
   VARIABLES = 24,
   EQUALITIES = 16,

@@ -16,6 +16,9 @@
  *
  * Sizes: H = 8.
  * Method: ipm. Arrays are column-major.
+ *
+ * Call cart_init once. Then, for each solve, set the parameters that changed, call cart_solve, and use the
+ * getters if it returns CART_SOLVED.
  */
 #ifndef CART_SOLVER_H
 #define CART_SOLVER_H

@@ -8,6 +8,9 @@
  * Sizes: {{.Dims}}.
 //@ end
  * Method: {{.Method}}. Arrays are column-major.
+ *
+ * Call p_init once. Then, for each solve, set the parameters that changed, call p_solve, and use the
+ * getters if it returns P_SOLVED.
 //@ with .Library
  * {{.Notice}}
 //@ end

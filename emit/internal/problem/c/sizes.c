@@ -1,7 +1,13 @@
 /* minimize x'Px/2 + q'x  subject to  Ax = b,  Gx + s = h,  s in half-lines and second-order cones.
  *
  * The unknowns are v = (x, y, z), where y and z are the multipliers of A and G. The data are
- * K = [P A' G'; A 0 0; G 0 0] and c = (-q, b, h), so that an optimum has Kv + (0, 0, s) = c. */
+ * K = [P A' G'; A 0 0; G 0 0] and c = (-q, b, h), so that an optimum has Kv + (0, 0, s) = c.
+ *
+ * What repeats is stored part by part, each part with all its stages in a row.
+//@ range .Legend
+ *   {{.}}
+//@ end
+ */
 enum {
   VARIABLES = {{len .Variables}},
   EQUALITIES = {{.Equalities}},
