@@ -125,6 +125,9 @@ func (p *parser) constraint() Statement {
 		s.Name = p.newName()
 		p.advance()
 	} else if first.kind == name && second.kind == name && second.text != "for" {
+		if first.text == "for" {
+			fail(first.Start, "a loop follows its constraint: write `x[k] <= 1 for k in range(n)`")
+		}
 		if keyword := text.Nearest(first.text, Keywords); keyword != "" {
 			fail(first.Start, "unknown statement %s; did you mean `%s`?", Quote(first.text), keyword)
 		}
