@@ -88,11 +88,6 @@ func Set(dst Ref, terms ...Term) Statement { return Statement{Dst: dst, Terms: t
 // Copy is the statement dst = src.
 func Copy(dst, src Ref) Statement { return Set(dst, Product(1, src)) }
 
-// Accumulate is the statement dst += Σ terms.
-func Accumulate(dst Ref, terms ...Term) Statement {
-	return Statement{Dst: dst, Terms: terms, Add: true}
-}
-
 // indices appends the index of the destination and of each factor.
 func (s *Statement) indices(to []int) []int {
 	to = append(to, s.Dst.Index)
